@@ -25,10 +25,19 @@ def number(name: str, value: object, lowest: float = -math.inf, highest: float =
     return int(value) if isinstance(value, numbers.Integral) else float(value)
 
 
-def superstep_limit(value: object) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 0:
-        raise ProgramError(f"`max_iter=` is {value!r}. Use a whole number from 0.")
+def whole_number(name: str, value: object, lowest: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < lowest:
+        raise ProgramError(f"`{name}=` is {value!r}. Use a whole number from {lowest}.")
     return int(value)
+
+
+def superstep_limit(value: object) -> int:
+    return whole_number("max_iter", value)
+
+
+def row_limit(value: object) -> int | None:
+    """None is no limit. Spark counts the rows of a LIMIT in 32 bits, and one more is read to see if it cuts."""
+    return None if value is None else int(number("limit", whole_number("limit", value), 0, 2**31 - 2))
 
 
 def expressions(given: Any) -> list[Any]:

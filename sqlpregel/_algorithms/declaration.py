@@ -34,7 +34,9 @@ class Value(enum.Enum):
     COUNT = enum.auto()
     COLUMN = enum.auto()
     COLUMNS = enum.auto()
+    EXPRESSION = enum.auto()
     EXPRESSIONS = enum.auto()
+    VERTEX = enum.auto()
     VERTICES = enum.auto()
     FILE = enum.auto()
     NAME = enum.auto()
@@ -48,7 +50,7 @@ class Option:
     value: Value
     help: str
     spelled: str | None = None
-    """The flag, if it is not the name with dashes."""
+    """The flag, if it is not the name with dashes. A word in capitals is an argument that comes before the input."""
     required: bool = False
 
     @property
@@ -85,7 +87,7 @@ class Algorithm:
     offered_as: Command | Switch | None = None
     """How the command line offers it, if at all."""
     by_vertex: bool = True
-    """The result has one row a vertex."""
+    """The result has one row a vertex. If not, `adds` is all its columns, and it gives `Run.finish` a noun."""
     table: str | None = None
     """What to call its input, such as "RECORDS", if that is one table and not a graph. See `input_table.py`."""
 

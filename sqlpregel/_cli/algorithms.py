@@ -26,7 +26,9 @@ _SETTINGS: dict[Value, dict[str, Any]] = {
     Value.COUNT: {"type": click.IntRange(min=0), "metavar": "N"},
     Value.COLUMN: {"metavar": "COL"},
     Value.COLUMNS: {"metavar": "COL", "multiple": True},
+    Value.EXPRESSION: {"metavar": "SQL"},
     Value.EXPRESSIONS: {"metavar": "SQL", "multiple": True},
+    Value.VERTEX: {"metavar": "ID"},
     Value.VERTICES: {"metavar": "ID", "multiple": True},
     Value.FILE: {"metavar": "FILE"},
     Value.NAME: {"metavar": "NAME"},
@@ -36,16 +38,19 @@ _SETTINGS: dict[Value, dict[str, Any]] = {
 def commands() -> Iterator[Command]:
     for algorithm in CATALOGUE:
         if isinstance(offer := algorithm.offered_as, declaration.Command):
+            leading = [click.Argument([o.flag]) for o in algorithm.options if o.flag.isupper()]
             own = [
                 click.Option([o.flag], help=o.help, required=o.required, **_SETTINGS[o.value])
                 for o in algorithm.options
+                if not o.flag.isupper()
             ]
             switches = [click.Option([switch.flag], is_flag=True, help=switch.help) for switch in _variants(algorithm)]
             shared = _SHARED_FLAGS[algorithm.loop]
+            shared = for_table(shared, algorithm.table) if algorithm.table else shared
             yield Command(
                 algorithm.command,
                 callback=functools.partial(_perform, algorithm),
-                params=[*(for_table(shared, algorithm.table) if algorithm.table else shared), *own, *switches],
+                params=[*leading, *shared, *own, *switches],
                 help=offer.help,
                 examples=[f"{algorithm.command} {arguments}" for arguments in offer.examples],
             )
@@ -80,4 +85,4 @@ def _given(options: Sequence[Option], flags: Mapping[str, Any]) -> dict[str, Any
 
 
 def _key(flag: str) -> str:
-    return flag.removeprefix("--").replace("-", "_")
+    return flag.removeprefix("--").replace("-", "_").lower()

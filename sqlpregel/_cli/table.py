@@ -24,4 +24,7 @@ def show(excerpt: Excerpt) -> None:
         table.add_row(*(Text(NULL, "dim") if cell is None else Text(cell) for cell in row))
     caption = excerpt.caption + ("" if excerpt.is_whole else " For every row, add -o FILE or a pipe.")
     terminal = rich.console.Console(color_system=None if os.environ.get("NO_COLOR") else "auto")
-    terminal.print(table, Text(), Text(caption, "dim"), sep="\n")
+    if excerpt.headings:
+        terminal.print(table, Text(), Text(caption, "dim"), sep="\n")
+    else:
+        terminal.print(Text(caption))

@@ -204,6 +204,10 @@ class Engine(abc.ABC):
         """The quickest test of whether an id is in the column `id` of a table."""
         return Membership(sql("$id IN (SELECT id FROM members)", members=members), members)
 
+    def room(self) -> int | None:
+        """The bytes that tables could fill, in memory and on disk. None if that is unknown."""
+        return None
+
     def render(self, tree: exp.Expr, *, pretty: bool = False) -> str:
         return tree.sql(self.traits.dialect, pretty=pretty, comments=False)
 

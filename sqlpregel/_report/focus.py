@@ -13,11 +13,11 @@ from sqlpregel._sql.build import column, sql
 from sqlpregel.result import Result
 
 MEANINGS = {
+    **{name: meaning for algorithm in CATALOGUE for name, meaning in algorithm.adds.items()},
     "root": Meaning.GROUP,
     **dict.fromkeys(("dist", "hops", "depth", "arrival"), Meaning.DISTANCE),
-    **{name: meaning for algorithm in CATALOGUE for name, meaning in algorithm.adds.items()},
 }
-"""By a column's name: those that programs often use, then the built-in algorithms'."""
+"""By a column's name: the built-in algorithms', and those that programs often use."""
 
 
 class Kind(enum.Enum):

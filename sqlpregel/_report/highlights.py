@@ -8,6 +8,7 @@ from sqlpregel._algorithms.declaration import Meaning
 from sqlpregel._engines.base import Table
 from sqlpregel._report.cells import Excerpt, Heading, cell, column_cells
 from sqlpregel._report.focus import MEANINGS, Focus, Kind, focus_of
+from sqlpregel._report.phrases import found
 from sqlpregel._sql import types
 from sqlpregel._sql.build import cast, column, columns, sql
 from sqlpregel.errors._wording import counted
@@ -19,13 +20,8 @@ _COLUMNS = 8
 
 def highlights(result: Result) -> Excerpt:
     table, focus = result._table, focus_of(result)
-    sizes = [name for name in result.columns if MEANINGS.get(name) is Meaning.SIZE]
-    if sizes and not result._new_columns and not result._record.by_vertex:
-        group = result._record.order[0]
-        largest = sql(
-            "SELECT * FROM t ORDER BY $size DESC, $group", size=column(sizes[0]), group=column(group), t=table
-        )
-        return first_rows(table, largest, group, which="largest")
+    if noun := result._record.noun:
+        return _answer(result, noun)
     if focus is None:
         return first_rows(table, result._record.ordered())
     if focus.kind is Kind.GROUP:
@@ -44,6 +40,20 @@ def highlights(result: Result) -> Excerpt:
     caption = f"The {which} {_ROWS} of {table.rows:,} {result._noun[1]}{by}."
     whole = f"{counted(table.rows, *result._noun)}{by}."
     return _excerpt(table, query, names, whole if table.rows <= _ROWS else caption, focus.name)
+
+
+def _answer(result: Result, noun: tuple[str, str]) -> Excerpt:
+    """Rows that are not the input's. If each stands for a group, the largest come first."""
+    table = result._table
+    if not table.rows:
+        return Excerpt([], [], f"{found(0, *noun)}.", is_whole=True)
+    sizes = [name for name in result.columns if MEANINGS.get(name) is Meaning.SIZE]
+    if sizes and MEANINGS.get(noun[0]) is Meaning.GROUP:
+        largest = sql(
+            "SELECT * FROM t ORDER BY $size DESC, $group", size=column(sizes[0]), group=column(noun[0]), t=table
+        )
+        return first_rows(table, largest, *noun, which="largest")
+    return first_rows(table, result._record.ordered(), *noun)
 
 
 def first_rows(

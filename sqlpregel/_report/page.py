@@ -40,6 +40,8 @@ def page(result: Result) -> str:
 
 
 def _title(result: Result) -> str:
+    if result._record.noun:
+        return f"The {result._record.noun[1]}"
     focus = focus_of(result)
     subject = f"{cell(focus.name)} of each {result._noun[0]}" if focus else ", ".join(map(cell, result.columns))
     return printable(result.program.description if result.program else "") or f"The {subject}"

@@ -22,10 +22,15 @@ def size(result: Result) -> str:
     if isinstance(result, TableResult):
         filtered = f", filtered from {result._graph.unfiltered.rows:,}" if result._graph._derived else ""
         return "; ".join([counted(len(result), "row") + filtered, *map(printable, result._facts)])
-    rows = counted(result._table.rows, *(("vertex", "vertices") if result._record.by_vertex else result._record.order))
+    noun = result._record.noun
+    rows = found(len(result), *noun) if noun else counted(len(result), *result._noun)
     if result._graph._derived:
         return f"{rows}, edges filtered from {counted(result._graph._inputs.edges.rows, 'row')} ({endpoints(result)})"
     return f"{rows}, {counted(result._graph._tables.edge_count, 'edge')} ({endpoints(result)})"
+
+
+def found(count: int, one: str, many: str) -> str:
+    return counted(count, one, many) if count else f"No {many}"
 
 
 def endpoints(result: Result) -> str:

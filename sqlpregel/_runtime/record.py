@@ -37,6 +37,8 @@ class RunRecord:
     prepared_columns: tuple[str, ...]
     """The vertex columns that the program was given, beside those of the graph."""
     summary: Summary
+    noun: tuple[str, str] | None = None
+    """What one row and several are called, if they are not the rows of the input."""
 
     @property
     def supersteps(self) -> int:
@@ -51,8 +53,9 @@ class RunRecord:
 
     @property
     def by_vertex(self) -> bool:
-        return self.order == ("id",)
+        return self.noun is None and self.order == ("id",)
 
     def ordered(self) -> exp.Expr:
         """A query of the rows, in the order in which they are exported."""
-        return exp.select("*").from_(self.table.name).order_by(*columns(self.order))
+        rows = exp.select("*").from_(self.table.name)
+        return rows.order_by(*columns(self.order)) if self.order else rows

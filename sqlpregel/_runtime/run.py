@@ -122,8 +122,15 @@ class Run:
         self.stop_reason, self._began = loop.stop_reason, time.perf_counter()
         return rows
 
-    def finish(self, table: Table, order: Sequence[str] = ("id",), summary: Summary | None = None) -> RunRecord:
-        """`order` is ("id",) exactly when there is one row a vertex."""
+    def finish(
+        self,
+        table: Table,
+        order: Sequence[str] = ("id",),
+        summary: Summary | None = None,
+        *,
+        noun: tuple[str, str] | None = None,
+    ) -> RunRecord:
+        """Rows that are not the input's have a `noun`, such as ("path", "paths"), and an `order` of their own."""
         if self._checkpoints:
             self._checkpoints.mark_finished()
         return RunRecord(
@@ -135,6 +142,7 @@ class Run:
             program=self._program,
             prepared_columns=self._prepared_columns,
             summary=summary or Summary(),
+            noun=noun,
         )
 
     def _run_loop(

@@ -24,7 +24,8 @@ from sqlpregel._algorithms.paths import landmarks
 from sqlpregel.errors import CheckpointError, InputError, ProgramError
 
 EDGES = [(0, 1), (1, 2), (0, 2), (2, 3), (5, 4), (5, 3)]
-SAMPLES = {Value.VERTICES: 0, Value.COLUMN: "weight", Value.SWITCH: True}
+SAMPLES = {Value.VERTEX: 0, Value.VERTICES: 0, Value.COLUMN: "weight", Value.SWITCH: True}
+BY_NAME = {"target": 3, "max_length": 2, "limit": 100, "pattern": "(a)-[e]->(b)"}
 TOGETHER = {("components", "weight"): {"threshold": 1}}
 ONLY_IN_PYTHON = {"aggregate_messages": {"to_dst": 1, "aggregate": "sum(msg)"}}
 
@@ -37,12 +38,13 @@ ON_A_TABLE = {"resolve": {"on": "weight"}}
 def cases():
     """Each algorithm with the options that it needs, and then with each further one that has a sample."""
     for declared in (entry for entry in CATALOGUE if not entry.table):
-        needed = {option.name: SAMPLES[option.value] for option in declared.options if option.required}
+        samples = {option.name: BY_NAME.get(option.name, SAMPLES.get(option.value)) for option in declared.options}
+        needed = {option.name: samples[option.name] for option in declared.options if option.required}
         call = functools.partial(getattr(sqlpregel, declared.name), **needed, **ONLY_IN_PYTHON.get(declared.name, {}))
         yield declared.name, (call, declared)
         for option in declared.options:
-            if option.value in SAMPLES and not option.required:
-                given = {option.name: SAMPLES[option.value], **TOGETHER.get((declared.command, option.name), {})}
+            if samples[option.name] is not None and not option.required:
+                given = {option.name: samples[option.name], **TOGETHER.get((declared.command, option.name), {})}
                 yield f"{declared.name} {option.name}", (functools.partial(call, **given), declared)
 
 
@@ -62,6 +64,7 @@ def test_the_declaration_is_true(name):
     algorithm, declared = ALL[name]
     result, parameters = algorithm(graph_of(EDGES)), inspect.signature(algorithm.func).parameters
     assert result.columns == ["id"] * declared.by_vertex + list(declared.adds)
+    assert (result._record.noun is None) == declared.by_vertex
     assert (result.program is not None, result.stop_reason is None) == (
         declared.loop is Loop.PROGRAM,
         declared.loop is Loop.NONE,
@@ -94,7 +97,7 @@ def test_the_sql_is_shown(name, tmp_path):
 @pytest.mark.parametrize("name", ALL)
 def test_the_empty_graph(name):
     algorithm, declared = ALL[name]
-    if any(option.value is Value.VERTICES and option.name in algorithm.keywords for option in declared.options):
+    if any(o.value in (Value.VERTEX, Value.VERTICES) and o.name in algorithm.keywords for o in declared.options):
         with pytest.raises(InputError, match="It has none"):
             algorithm(graph_of([]))
     else:
@@ -108,6 +111,11 @@ ALONE = {"pagerank": 0.5, "landmark_distances": [(0, 0)], "aggregate_messages": 
 def test_a_graph_without_edges(name):
     found = values(ALL[name][0](graph_of([], [0, 1])))
     assert (list(found), found[0]) == ([0, 1], ALONE.get(name, 0))
+
+
+@pytest.mark.parametrize("name", [name for name in PLAIN if name not in (*BY_VERTEX, "component_sizes")])
+def test_no_edges_give_no_rows(name):
+    assert rows(ALL[name][0](graph_of([], range(4)))) == []
 
 
 @pytest.mark.parametrize("name", [name for name, (_, declared) in ALL.items() if declared.by_vertex])

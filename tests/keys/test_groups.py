@@ -22,6 +22,8 @@ from sqlpregel._compiler import tuning
 from sqlpregel.errors import CheckpointError
 
 SEEDS = int(os.environ.get("SQLPREGEL_SEEDS", "0"))
+ACYCLIC = ("topological_levels", "closure weight")
+ONE_VERTEX = {"source": 2, "target": 11}
 ONCE = {"tol": 0, "max_iter": 1}
 TENANTS = pa.table({"tenant": ["north", "south", "south"], "src": [1, 2, 1], "dst": [2, 3, 4]})
 
@@ -31,8 +33,11 @@ pytestmark = pytest.mark.filterwarnings("ignore:The run stopped at")
 def calls():
     """Each algorithm on a graph with the options that it needs, and then with each further one that has a sample."""
     samples = {Value.VERTICES: "sources", Value.COLUMN: "weight", Value.SWITCH: True}
+    by_name = {"max_length": 3, "pattern": "(a)-[e]->(b); !(b)-[]->(c)"}
     for declared in (entry for entry in CATALOGUE if not entry.table):
-        needed = {option.name: samples[option.value] for option in declared.options if option.required}
+        sample = {option.name: by_name.get(option.name, samples.get(option.value)) for option in declared.options}
+        sample |= {option.name: option.name for option in declared.options if option.value is Value.VERTEX}
+        needed = {option.name: sample[option.name] for option in declared.options if option.required}
         if declared.name == "aggregate_messages":
             needed = {"to_dst": "globals.vertex_count * 100 + globals.edge_count", "aggregate": "sum(msg)"}
         if declared.name == "pagerank":  # so that the groups stop early, and far from where they would end
@@ -40,8 +45,8 @@ def calls():
         yield pytest.param(declared, needed, id=declared.name)
         # A switch shares its options with its command's own function.
         for option in declared.options if SEEDS or not isinstance(declared.offered_as, Switch) else ():
-            if option.value in samples and not option.required:
-                given = needed | {option.name: samples[option.value]}
+            if sample[option.name] is not None and not option.required:
+                given = needed | {option.name: sample[option.name]}
                 if option.name == "weight" and any(other.name == "threshold" for other in declared.options):
                     given["threshold"] = 2
                 yield pytest.param(declared, given, id=f"{declared.name} {option.name}")
@@ -89,15 +94,18 @@ def graphs(seed, acyclic, connection):
 
 
 def check_algorithm(declared, arguments, seed, connection=None):
-    grouped, alone = graphs(seed, declared.name == "topological_levels", connection)
+    acyclic = any(name in ACYCLIC for name in (declared.name, *(f"{declared.name} {name}" for name in arguments)))
+    grouped, alone = graphs(seed, acyclic, connection)
 
-    def rows(graph, sources):
-        given = {name: sources if value == "sources" else value for name, value in arguments.items()}
+    def rows(graph, sources, named=int):
+        vertices = {"sources": sources, **{role: named(key) for role, key in ONE_VERTEX.items()}}
+        given = {name: vertices.get(value, value) for name, value in arguments.items()}
         return getattr(sqlpregel, declared.name)(graph, **given).to_arrow().to_pylist()
 
-    together = rows(grouped, ["a:2", "b:2", "b:100"])
-    seen = 0
-    for tenant, sources in (("a", [2]), ("b", [2, 100])):
+    together = rows(grouped, ["a:2", "b:2", "b:100"], "b:{}".format)
+    seen, groups = 0, [("a", [2]), ("b", [2, 100])]
+    # A question about one vertex has rows in that vertex's group alone.
+    for tenant, sources in groups[1:] if ONE_VERTEX.keys() & arguments.values() else groups:
         expected = [repr(canonical(without_group(row, tenant))) for row in rows(alone[tenant], sources)]
         found = [repr(canonical(without_group(row, tenant))) for row in together if f"'{tenant}:" in repr(row)]
         assert sorted(found) == sorted(expected), (seed, tenant)

@@ -80,7 +80,7 @@ def component_sizes(
         raise ProgramError("The sizes are those of one `threshold=`. Give one, or ask for each vertex's components.")
     with Run(without_attributes(graph), options) as run:
         (labels,) = _labels(graph, run, strong, weight, thresholds, previous, previous_table).values()
-        return Result(graph, run.finish(_sizes(run.graph, labels), order=["component"]))
+        return Result(graph, run.finish(_sizes(run.graph, labels), ["component"], noun=("component", "components")))
 
 
 def _sizes(graph: GraphTables, labels: Table) -> Table:

@@ -39,7 +39,7 @@ def triplets(graph: Graph) -> Result:
             arcs=tables.arcs,
             vertices=tables.vertices(),
         )
-        return Result(graph, run.finish(rows, order=["edge"]))
+        return Result(graph, run.finish(rows, ["edge"], noun=("triplet", "triplets")))
 
 
 def aggregate_messages(

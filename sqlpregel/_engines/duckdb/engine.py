@@ -8,6 +8,7 @@ import contextlib
 import functools
 import os
 import re
+import shutil
 import threading
 import weakref
 from collections.abc import Callable, Iterator, Mapping
@@ -186,6 +187,9 @@ class DuckDBEngine(Engine):
         test = """CASE WHEN $id BETWEEN $lowest AND $highest
                   THEN get_bit(getvariable($bits), CAST($id - $lowest AS INTEGER)) = 1 ELSE false END"""
         return Membership(sql(test, lowest=first, highest=highest, bits=bits.name), bits)
+
+    def room(self) -> int:
+        return self.traits.memory + shutil.disk_usage(self.scratch).free
 
     def copy(self, query: exp.Expr, path: Path, options: str) -> None:
         """COPY a query to a file. `options` is SQL of our own."""
