@@ -77,6 +77,8 @@ class Checkpoints:
         self._engine = graph.engine
         self._folder = folder
         self._interval = options.get("checkpoint_interval") or DEFAULT_INTERVAL
+        self.is_flexible = options.get("checkpoint_interval") is None
+        """The user chose no interval, so a recursive query may pass over some saves."""
         self._resume = options.get("resume", False)
         self._last = 0
         self._id_type = graph.vertex_schema["id"]

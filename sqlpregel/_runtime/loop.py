@@ -130,7 +130,8 @@ class Loop:
                 self._measure()
                 reason = self._stop_reason(step)
             self.history.append(dataclasses.replace(step, seconds=time.perf_counter() - began))
-            if self.checkpoints and not reason and self.checkpoints.due(self.done):
+            # No superstep of the plain plan has the state that a monotone query leaves, so that is never saved.
+            if self.checkpoints and not reason and step.plan != "monotone" and self.checkpoints.due(self.done):
                 self._widen()
                 self.groups.gather()
                 self.checkpoints.save(self.history, {"state": self.work.query("snapshot")})
@@ -201,7 +202,7 @@ class Loop:
         return self._report(number, messages, "sparse")
 
     def _try_recursion(self) -> Superstep | None:
-        last = min(self.limit, self.checkpoints.next_after(self.done) if self.checkpoints else _NO_LIMIT)
+        last = min(self.limit, self._next_pause())
         if last - self.done <= tuning.SUPERSTEPS_BEFORE_RECURSION:
             return None
         self._widen()
@@ -221,8 +222,17 @@ class Loop:
         self.awake = self.work.value("count")  # the state has moved on, so a failure here cannot be passed over
         return self._report(reached, None, "recursive")
 
+    def _next_pause(self) -> int:
+        """The superstep at which a recursive query must end, for a save."""
+        if not self.checkpoints:
+            return _NO_LIMIT
+        # A save and a new query cost the whole graph, so by default each query is as long as all that went before.
+        passed_over = self.done + tuning.SUPERSTEPS_BEFORE_RECURSION if self.checkpoints.is_flexible else 0
+        return self.checkpoints.next_after(self.done + passed_over)
+
     def _converge(self) -> Superstep | None:
-        if "converge" not in self.work or self.checkpoints or not self.work.value("premises"):
+        must_pause = self.checkpoints and not self.checkpoints.is_flexible
+        if "converge" not in self.work or must_pause or not self.work.value("premises"):
             return None
         self.work.fill("converge")
         self.awake = 0

@@ -86,13 +86,13 @@ def _offers(plan: Plan, proof: Monotone, senders: exp.Expr) -> exp.Expr:
 def _best_first(plan: Plan, proof: Monotone, awake: exp.Expr) -> exp.Expr:
     """The worse half of the senders waits, as in delta-stepping: most will be improved before their turn.
 
-    A row that counts one more wait has changed, and so comes round again.
+    A row that counts one more wait has changed, and so comes round again. The bound is the median, so that no step
+    rewrites more rows than send: beyond a mean, any number could wait at every step of a long chain.
     """
     value, bound = column(proof.column), column(_BOUND)
-    middle = "greatest(min($value), avg($value))" if proof.lowest else "least(max($value), avg($value))"
     due = sql("$value <= $bound" if proof.lowest else "$value >= $bound", value=value, bound=bound)
     return sql(
-        f"""WITH awake AS (SELECT * FROM woken), turn AS (SELECT {middle} AS {_BOUND} FROM awake)
+        f"""WITH awake AS (SELECT * FROM woken), turn AS (SELECT quantile_disc($value, 0.5) AS {_BOUND} FROM awake)
             SELECT sent.receiver, sent.msg, NULL, 0 FROM sent UNION ALL
             SELECT $key, $value, NULL, {_WAITS} + 1 FROM awake CROSS JOIN turn WHERE NOT $due""",
         woken=awake,

@@ -1,0 +1,82 @@
+"""Costs that must not outgrow the job, held to counts of rows and of statements."""
+
+import pytest
+from small import chain, graph_of, values
+
+import sqlpregel
+from sqlpregel import Pregel
+from sqlpregel._compiler.emitting import recursion
+from sqlpregel._sql.build import column
+
+
+class Stop(Exception):
+    pass
+
+
+def search(graph, sign):
+    """The lowest sum of weights from vertex 0; or with `sign` "-", the highest difference."""
+    better, best, merge = ("<", "least", "min") if sign == "+" else (">", "greatest", "max")
+    offer = f"src.x {sign} edge.weight"
+    builder = Pregel(graph).with_vertex_column("x", "CASE WHEN id = 0 THEN CAST(0 AS BIGINT) END", f"{best}(x, msg)")
+    builder.send_msg_to_dst(f"CASE WHEN dst.x IS NULL OR {offer} {better} dst.x THEN {offer} END")
+    builder.agg_msgs(f"{merge}(msg)").set_active_direction("sender").set_initial_active_vertex_expression("id = 0")
+    return builder.set_update_active_vertex_expression("msg IS NOT NULL").set_early_stopping(True).set_max_iter(None)
+
+
+@pytest.mark.parametrize("sign", "+-")
+@pytest.mark.parametrize("far", [lambda n: 10**6, lambda n: 10**6 + n, lambda n: 1000 + int(1.5**n)])
+def test_far_leaves_do_not_wait_at_every_step_of_a_chain(monkeypatch, sign, far):
+    length, leaves = 300, 80
+    pairs = [(n, n + 1) for n in range(length)] + [(15, 1000 + n) for n in range(leaves)]
+    weights = [1] * length + [far(n) for n in range(leaves)]
+    builder = search(graph_of(pairs, edge_columns={"weight": weights}), sign)
+    sums = {n: n for n in range(length + 1)} | {1000 + n: 15 + far(n) for n in range(leaves)}
+    assert values(builder.run()) == {id_: total if sign == "+" else -total for id_, total in sums.items()}
+
+    def giving_waits(*arguments, query=recursion.fixed_point):
+        tree = query(*arguments)
+        next(item for item in tree.expressions if item.name == "x").replace(column(recursion._WAITS).as_("x"))
+        return tree
+
+    monkeypatch.setattr(recursion, "fixed_point", giving_waits)
+    result = builder.run()
+    assert "monotone" in [step.plan for step in result.history]
+    assert sum(values(result).values()) <= len(pairs)
+
+
+@pytest.mark.parametrize(
+    "algorithm", [sqlpregel.topological_levels, lambda g, **o: sqlpregel.shortest_paths(g, 0, **o)]
+)
+def test_a_checkpoint_folder_leaves_a_deep_run_recursive(tmp_path, algorithm):
+    graph = chain(2000)
+    result = algorithm(graph, checkpoint_dir=tmp_path)
+    assert values(result) == {n: n for n in range(2000)}
+    assert len(result.history) < 25
+    assert values(algorithm(graph, checkpoint_dir=tmp_path, resume=True)) == values(result)
+
+
+def test_a_deep_run_is_saved_whenever_its_length_has_doubled(tmp_path):
+    def stop(step):
+        if step.number > 300:
+            raise Stop
+
+    graph, steps = chain(2000), []
+    with pytest.raises(Stop):
+        sqlpregel.topological_levels(graph, checkpoint_dir=tmp_path, on_superstep=stop)
+    result = sqlpregel.topological_levels(graph, checkpoint_dir=tmp_path, resume=True, on_superstep=steps.append)
+    assert 300 < steps[0].number < 650
+    assert values(result) == {n: n for n in range(2000)}
+
+
+def test_the_end_of_a_monotone_query_is_not_saved_as_a_superstep(tmp_path, monkeypatch):
+    monkeypatch.setattr("sqlpregel._runtime.checkpoints.DEFAULT_INTERVAL", 1)
+    builder = search(chain(100, edge_columns={"weight": [1] * 99}), "+")
+    assert builder.run(checkpoint_dir=tmp_path).history[-1].plan == "monotone"
+    with pytest.warns(sqlpregel.SqlPregelWarning, match="limit of 20"):
+        result = builder.set_max_iter(20).run(checkpoint_dir=tmp_path, resume=True)
+    assert values(result) == {n: n if n <= 20 else None for n in range(100)}
+
+
+def test_a_chosen_interval_is_kept_in_a_deep_run(tmp_path):
+    result = sqlpregel.shortest_paths(chain(200), 0, checkpoint_dir=tmp_path, checkpoint_interval=50)
+    assert [step.number for step in result.history if step.plan == "recursive"] == [50, 100, 150, 199]
