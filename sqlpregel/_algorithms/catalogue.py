@@ -12,6 +12,7 @@ if TYPE_CHECKING:  # so that editors and type checkers know each signature
     from sqlpregel._algorithms.centrality.k_core import k_core as k_core
     from sqlpregel._algorithms.centrality.pagerank import pagerank as pagerank
     from sqlpregel._algorithms.communities.label_propagation import label_propagation as label_propagation
+    from sqlpregel._algorithms.components.bridges import bridges as bridges
     from sqlpregel._algorithms.components.connected import component_sizes as component_sizes
     from sqlpregel._algorithms.components.connected import components as components
     from sqlpregel._algorithms.components.resolve import resolve as resolve
@@ -94,6 +95,18 @@ CATALOGUE = (
             ["examples/customers.csv --on 'lower(email)' --on phone --on '(surname, born)' --max-share 3"],
         ),
         table="RECORDS",
+    ),
+    Algorithm(
+        "components.bridges:bridges",
+        Loop.ROUNDS,
+        dict.fromkeys(("src", "dst"), Meaning.OTHER),
+        offered_as=Command(
+            "Find the edges whose loss would split a component.\n\n"
+            "Gives those edges, with their own columns. Directions are ignored. A pair that is listed once each way "
+            "is one link, and parallel edges are never bridges.",
+            ["examples/follows.csv", "examples/roads.csv --where 'weight < 5'"],
+        ),
+        by_vertex=False,
     ),
     Algorithm(
         "paths.shortest_paths:shortest_paths",

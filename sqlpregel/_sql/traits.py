@@ -22,5 +22,9 @@ class Traits:
     """If so, up to how many vertices are copied to each machine for a join."""
     dataframes: bool = False
     """Its native tables are PySpark's DataFrames."""
+    hash: str = "hash($values)"
+    """A template that hashes values to 64 bits. It is one to one on a single whole number."""
+    row_id: str = "row_number() OVER ()"
+    """Gives each row another whole number, without gathering the rows."""
     memory: int = 0
     """Bytes that a statement may hold without spilling."""

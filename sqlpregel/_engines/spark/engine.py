@@ -47,7 +47,14 @@ def _is(thing: object, module: str, name: str) -> bool:
 
 
 class SparkEngine(Engine):
-    traits = Traits("spark", distributed=True, broadcast_vertices=BROADCAST_VERTICES, dataframes=True)
+    traits = Traits(
+        "spark",
+        distributed=True,
+        broadcast_vertices=BROADCAST_VERTICES,
+        dataframes=True,
+        hash="xxhash64($values)",
+        row_id="monotonically_increasing_id()",
+    )
 
     def __init__(self, host: Any, temp_dir: str | os.PathLike[str] | None = None) -> None:
         super().__init__()
