@@ -14,6 +14,7 @@ REPEATS = [
     r"test_conformance\[spark-(?!graphx-sssp).*-plain]",
     r"test_validation_case\[spark-(?!\w+-example-directed)",
     r"(test_hits|test_pagerank_graphx)\[(spark|plain)",
+    r"(test_critical_path|test_reach_in_time)\[spark",
     r"test_edges_listed_once_or_both_ways\[spark-False",
     # Each option of an algorithm, where the algorithm alone is tested too.
     r"test_(a_trace_is_given_or_refused|the_input_columns_are_kept\w+|the_sql_is_shown)\[\w+ (?!paths|strong)",

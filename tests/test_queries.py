@@ -3,6 +3,7 @@
 import csv
 import datetime
 import decimal
+import random
 import shlex
 from pathlib import Path
 
@@ -151,6 +152,55 @@ def test_earliest_arrival(run):
     assert {place: time and f"{time:%H:%M}" for place, time in arrivals.items()} == times
     early = run("earliest-arrival", "ferries.csv", start=datetime.datetime(2030, 6, 1, 7))["arrival"]
     assert f"{early['sandbar']:%H:%M}" == "09:45"
+
+
+def test_reach_in_time(run):
+    # b paid c before the money came, and e at the very same time.
+    days = {id_: time and time.day for id_, time in run("reach-in-time", "payments.csv")["reached_at"].items()}
+    assert days == {"a": None, "b": 2, "c": None, "d": 3, "e": None}
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_reach_in_time_follows_the_graph_of_edges_that_can_come_next(seed):
+    rng = random.Random(seed)
+    edges = [(rng.randrange(15), rng.randrange(15), rng.randrange(8)) for _ in range(50)]
+    source = edges[0][0]
+    steps = networkx.DiGraph([("start", edge) for edge in edges if edge[0] == source])
+    steps.add_edges_from((one, two) for one in edges for two in edges if one[1] == two[0] and one[2] < two[2])
+    taken = networkx.descendants(steps, "start")
+    graph = graph_of([edge[:2] for edge in edges], edge_columns={"ts": [edge[2] for edge in edges]})
+    found = values(Pregel(graph, Program.named("reach-in-time")).set_param("source", source).run())
+    assert found == {id_: min((ts for _, dst, ts in taken if dst == id_), default=None) for id_ in found}
+
+
+def test_critical_path(run):
+    found = run("critical-path", "waits.csv", "tasks.csv")
+    assert found["starts"] == {"dig": 0, "walls": 3, "garden": 3, "roof": 9, "wiring": 9, "paint": 13, "keys": 15}
+    assert {task: slack for task, slack in found["slack"].items() if slack} == {"garden": 7, "wiring": 2}
+    assert {task for task, critical in found["critical"].items() if not critical} == {"garden", "wiring"}
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_critical_path_of_fractions_agrees_with_networkx(seed):
+    rng = random.Random(seed)
+    tenths, waits = [rng.randrange(1, 30) for _ in range(20)], [sorted(rng.sample(range(19), 2)) for _ in range(35)]
+    plan = networkx.DiGraph(waits)
+    plan.add_edges_from(edge for task in range(20) for edge in (("start", task), (task, "end")))
+    plan.add_weighted_edges_from([(a, b, 0 if a == "start" else -tenths[a]) for a, b in plan.edges])
+    before = networkx.single_source_bellman_ford_path_length(plan, "start")
+    after = networkx.single_source_bellman_ford_path_length(plan.reverse(), "end")
+    slack = {task: before[task] + after[task] - before["end"] for task in range(20)}
+    graph = graph_of(waits, {"id": range(20), "duration": [n / 10 for n in tenths]})
+    result = Pregel(graph, Program.named("critical-path")).run()
+    assert values(result, "starts") == pytest.approx({task: -before[task] / 10 for task in slack})
+    assert values(result, "slack") == pytest.approx({task: n / 10 for task, n in slack.items()})
+    assert values(result, "critical") == {task: n == 0 for task, n in slack.items()}
+
+
+def test_tasks_that_wait_for_each_other_do_not_pass_for_planned():
+    graph = graph_of([(1, 2), (2, 1)], {"id": [1, 2], "duration": [1, 1]})
+    with pytest.warns(SqlPregelWarning, match="limit"):
+        Pregel(graph, Program.named("critical-path")).set_max_iter(5).run()
 
 
 def test_katz(run, follows):
