@@ -70,6 +70,16 @@ def program_identity(program: Program) -> dict[str, object]:
     return {"program": rules, "params": dict(program.params)}
 
 
+def resumes_program(program: Program, options: RunOptions) -> bool:
+    if not options.get("resume") or (given := options.get("checkpoint_dir")) is None:
+        return False
+    folder, rules = expanded(given).absolute(), canonical(program_identity(program)["program"])
+    with _reported(folder):
+        saves = saves_in(folder) if folder.is_dir() else []
+        content = next(filter(None, map(Save.whole_content, saves)), None)
+    return content is not None and canonical(content["program"]) == rules
+
+
 class Checkpoints:
     """The checkpoints of one run: a folder `superstep-N` for each of the last two saves."""
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 from sqlpregel._engines.base import Table, watched_by
 from sqlpregel._graph.tables import GraphTables
-from sqlpregel._runtime.checkpoints import Checkpoints, program_identity
+from sqlpregel._runtime.checkpoints import Checkpoints, program_identity, resumes_program
 from sqlpregel._runtime.compiling import compile_plan
 from sqlpregel._runtime.loop import Loop
 from sqlpregel._runtime.options import RunOptions, check_options
@@ -73,6 +73,10 @@ class Run:
         self._program = program
         self._prepared_columns = tuple(name for name in graph.vertex_schema if name not in self.graph.vertex_schema)
         return rows
+
+    def resumes(self, program: Program) -> bool:
+        """Whether the run is to go on from a checkpoint of this program, with whatever parameters."""
+        return resumes_program(program, self._options)
 
     def in_rounds(self, name: str, **params: object) -> None:
         """`name` and `params` are all that decides the result, beside the graph. Checkpoints store them."""

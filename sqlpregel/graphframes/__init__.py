@@ -15,7 +15,7 @@ from sqlglot.tokenizer_core import TokenType
 from sqlpregel import builder, functions
 from sqlpregel._algorithms.arguments import expressions
 from sqlpregel._algorithms.centrality.k_core import k_core
-from sqlpregel._algorithms.centrality.pagerank import pagerank
+from sqlpregel._algorithms.centrality.pagerank import ranked
 from sqlpregel._algorithms.communities.label_propagation import label_propagation
 from sqlpregel._algorithms.components.connected import components
 from sqlpregel._algorithms.paths.landmarks import landmark_distances
@@ -120,9 +120,7 @@ class GraphFrame:
             raise ProgramError("pageRank takes exactly one of maxIter and tol.")
         tables = self._graph._tables
         total = max(tables.vertex_count, 1) if sourceId is None else 1
-        ranks = pagerank(
-            self._graph, damping=1 - resetProbability, tol=(tol or 0) / total, max_iter=maxIter, sources=sourceId
-        )
+        ranks = ranked(self._graph, 1 - resetProbability, (tol or 0) / total, maxIter, None, sourceId, {}, plain=True)
         vertices = _with_last(ranks, "pagerank", sql("pagerank * $total", total=total))
         edges = tables.engine.view(
             "SELECT $kept, 1e0 / degrees.out_degree AS weight FROM edges JOIN degrees ON degrees.id = edges.src",

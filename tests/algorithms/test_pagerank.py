@@ -1,11 +1,13 @@
 import random
 
 import networkx as nx
+import numpy as np
+import pyarrow as pa
 import pytest
 from sample_graphs import SEEDS, drawn, graph_of, make, real
 from small import values
 
-from sqlpregel import SqlPregelWarning, pagerank
+from sqlpregel import Graph, SqlPregelWarning, pagerank
 from sqlpregel.errors import InputError, ProgramError
 
 
@@ -54,6 +56,81 @@ def test_ranks_do_not_depend_on_the_order_of_edges():
 def test_no_tolerance_is_exactly_so_many_supersteps():
     result = pagerank(graph_of([(0, 1), (1, 0)]), tol=0, max_iter=7)
     assert (result.supersteps, result.stop_reason) == (7, "max_iter")
+
+
+def both_ways(edges):
+    return [*edges, *((b, a) for a, b in edges)]
+
+
+TREE = [(child, random.Random(child).randrange(child)) for child in range(1, 40)]
+RING = [(i, (i + 1) % 7) for i in range(7)]
+SHAPES = {
+    "tree": TREE,
+    "tree both ways": both_ways(TREE),
+    "ring": RING,
+    "ring with a sink": [*RING, (0, 7)],
+    "chain both ways": both_ways([(i, i + 1) for i in range(20)]),
+}
+
+
+def solved(edges, damping, source, tol):
+    """The exact ranks, and the supersteps that power iteration needs."""
+    count = max(map(max, edges)) + 1
+    restart = np.full(count, 1 / count) if source is None else np.eye(count)[source]
+    links = nx.to_numpy_array(nx.MultiDiGraph(edges), range(count))
+    step = damping * np.array([row / row.sum() if row.any() else restart for row in links]).T
+    ranks, moved, supersteps = restart, 2, 0
+    while moved >= tol:
+        following = step @ ranks + (1 - damping) * restart
+        ranks, moved, supersteps = following, abs(following - ranks).sum(), supersteps + 1
+    return np.linalg.solve(np.eye(count) - step, (1 - damping) * restart), supersteps
+
+
+@pytest.mark.parametrize(
+    ("shape", "damping", "source", "most_supersteps"),
+    [
+        ("tree", 0.85, None, 2 / 3),
+        ("tree", 0.99, 39, 2 / 3),
+        ("tree both ways", 0.85, None, 2 / 3),
+        ("tree both ways", 0.95, 39, 1 / 3),
+        ("ring", 0.5, 0, 1),
+        ("ring with a sink", 0.7, None, 1.25),
+    ],
+)
+def test_the_tolerance_bounds_the_error_in_fewer_supersteps(shape, damping, source, most_supersteps):
+    exact, plain_supersteps = solved(SHAPES[shape], damping, source, 1e-4)
+    result = pagerank(graph_of(SHAPES[shape]), damping=damping, sources=source, tol=1e-4)
+    ranks = np.array(list(values(result).values()))
+    assert abs(ranks - exact).sum() <= 1e-4 * damping / (1 - damping)
+    assert result.supersteps <= most_supersteps * plain_supersteps
+
+
+@pytest.mark.parametrize("shape", ["tree", "chain both ways"])
+def test_a_run_that_is_cut_short_gives_shares_of_one(shape):
+    with pytest.warns(SqlPregelWarning, match="did not converge"):
+        ranks = values(pagerank(graph_of(SHAPES[shape]), sources=[5, 17], max_iter=2 if shape == "tree" else 9))
+    assert min(ranks.values()) >= 0
+    assert sum(ranks.values()) == pytest.approx(1, abs=1e-12)
+
+
+def test_each_group_takes_the_method_that_it_would_take_alone(connection):
+    groups = {"pair": both_ways([(0, 1), (1, 2)]), "ring": [(0, 1), (1, 2), (2, 0), (3, 0)], "tree": TREE[:5]}
+    rows = [{"tenant": name, "src": a, "dst": b} for name, edges in groups.items() for a, b in edges]
+    together = Graph(pa.Table.from_pylist(rows), group_by="tenant", connection=connection)
+    alone = {
+        f"{name}:{id_}": rank
+        for name, edges in groups.items()
+        for id_, rank in values(pagerank(graph_of(edges), damping=0.5, tol=0.01)).items()
+    }
+    assert values(pagerank(together, damping=0.5, tol=0.01)) == pytest.approx(alone, rel=1e-12)
+
+
+@pytest.mark.parametrize("shape", ["tree", "tree both ways"])
+def test_a_faster_method_resumes(tmp_path, shape):
+    graph, saving = graph_of(SHAPES[shape]), {"tol": 0.01, "checkpoint_dir": tmp_path, "checkpoint_interval": 3}
+    whole, steps = values(pagerank(graph, **saving)), []
+    assert values(pagerank(graph, **saving, resume=True, on_superstep=steps.append)) == whole
+    assert steps[0].number > 3
 
 
 def test_says_when_it_did_not_converge():

@@ -1,4 +1,4 @@
-"""PageRank by power iteration."""
+"""PageRank: the walk, and the choice of a method for it."""
 
 from collections.abc import Mapping
 from typing import NamedTuple, Unpack
@@ -6,6 +6,8 @@ from typing import NamedTuple, Unpack
 from sqlglot import exp
 
 from sqlpregel._algorithms.arguments import number, superstep_limit, without_attributes
+from sqlpregel._algorithms.centrality import rank_methods
+from sqlpregel._algorithms.centrality.rank_methods import Method, Terms
 from sqlpregel._algorithms.results import vertex_result
 from sqlpregel._algorithms.sources import Id, chosen_shares
 from sqlpregel._algorithms.weights import Weight, checked_weight, in_units, weighs_by_expression
@@ -18,12 +20,16 @@ from sqlpregel.builder import Pregel
 from sqlpregel.errors import ProgramError
 from sqlpregel.errors._wording import counted, excerpt, warn
 from sqlpregel.graph import Graph
+from sqlpregel.program import Program
 from sqlpregel.result import Result
 
 _DEFAULT_LIMIT = 1000
 
 # Ranks are summed as whole numbers of 2^-62, so that the order of a sum cannot change it.
 _WHOLE = float(2**62)
+
+# The faster methods divide by 1 - damping, and lose digits as it nears 0.
+_MOST_DAMPING_TO_SPEED_UP = 0.999
 
 
 @weighs_by_expression
@@ -42,8 +48,8 @@ def pagerank(
     The walk follows an edge with probability `damping`, in proportion to the column `weight` if one is named.
     Otherwise, and at a sink, it starts again at any vertex, or at one of `sources`: one id, several, or
     a mapping from ids to weights, in proportion to which it chooses.
-    The run stops once the ranks move by less than `tol` in total, and warns if `max_iter` (1,000) comes first.
-    With `tol=0` it runs exactly `max_iter` supersteps.
+    The run stops once a step of the walk moves the ranks by less than `tol` in total, and warns if `max_iter` (1,000)
+    comes first. With `tol=0` it runs exactly `max_iter` supersteps of plain power iteration.
 
     >>> import pyarrow, sqlpregel
     >>> graph = sqlpregel.Graph(pyarrow.table({"src": [1, 2, 3], "dst": [2, 1, 1]}))
@@ -52,6 +58,21 @@ def pagerank(
 
     Page, Brin, Motwani and Winograd, "The PageRank Citation Ranking: Bringing Order to the Web", 1999.
     """
+    return ranked(graph, damping, tol, max_iter, weight, sources, options)
+
+
+def ranked(
+    graph: Graph,
+    damping: float,
+    tol: float,
+    max_iter: int | None,
+    weight: str | None,
+    sources: object,
+    options: RunOptions,
+    *,
+    plain: bool = False,
+) -> Result:
+    """`pagerank`, which keeps to power iteration if `plain`."""
     tables = without_attributes(graph)
     damping, tol = number("damping", damping, 0, 1), number("tol", tol, 0)
     if tol == 0 and max_iter is None:
@@ -59,8 +80,19 @@ def pagerank(
     limit = _DEFAULT_LIMIT if max_iter is None else superstep_limit(max_iter)
     with Run(tables, options) as run:
         walk = _walk(tables, weight, sources)
-        builder = _builder(graph, walk, damping, tol, traced=bool(options.get("trace")))
-        state = run.program(builder.set_max_iter(limit).program, walk.graph)
+        whole, units = (1.0, "DOUBLE") if options.get("trace") else (_WHOLE, "BIGINT")  # a trace is for people
+        terms = Terms(walk.outflow, walk.restart, units)
+
+        def written(method: Method) -> Program:
+            builder = _builder(graph, method, terms, walk.share, tol)
+            return builder.set_param("damping", float(damping)).set_param("whole", whole).set_max_iter(limit).program
+
+        walked, program = walk.graph, written(rank_methods.power_iteration(terms))
+        # A checkpoint of power iteration, which is all that 0.1.0 had, goes on as it began.
+        if tol and not plain and 0 < damping <= _MOST_DAMPING_TO_SPEED_UP and not run.resumes(program):
+            walked, method = _quickest(walk, terms, damping)
+            program = written(method)
+        state = run.program(program, walked)
         if tol and run.stop_reason == "max_iter":
             warn(
                 f"PageRank did not converge in {counted(limit, 'superstep')}: the ranks still move by more than "
@@ -73,20 +105,21 @@ class _Walk(NamedTuple):
     """The random walk as SQL, and the graph with the vertex columns that this SQL reads."""
 
     graph: GraphTables
+    weight: exp.Expr
     outflow: str
     share: str
-    """What an edge carries of its source's rank."""
+    """What an edge carries of its source's value, as a factor or divisor to put after it."""
     restart: str
     """The chance that the walk starts again at a vertex."""
 
 
 def _walk(tables: GraphTables, weight: str | None, sources: object) -> _Walk:
     shares = None if sources is None else chosen_shares(tables, sources, "source")
-    outflow, share = "out_degree", "src.pagerank / src.out_degree"
+    value, outflow, share = literal(1), "out_degree", "/ src.out_degree"
     if weight is not None:
         checked = checked_weight(tables, weight)
         tables = _with_outflow(tables, checked)
-        outflow, share = "outflow", f"src.pagerank * ({checked.value.sql('duckdb')} / nullif(src.outflow, 0))"
+        value, outflow, share = checked.value, "outflow", f"* ({checked.value.sql('duckdb')} / nullif(src.outflow, 0))"
     if shares is None:
         restart = "1.0 / greatest(globals.vertex_count, 1)"
     elif tables.groups:
@@ -97,34 +130,62 @@ def _walk(tables: GraphTables, weight: str | None, sources: object) -> _Walk:
         restart = sql("CASE WHEN id IN ($ids) THEN $p ELSE 0e0 END", ids=ids, p=1 / len(ids)).sql("duckdb")
     else:
         tables, restart = _with_restart(tables, shares), "restart"
-    return _Walk(tables, outflow, share, restart)
+    return _Walk(tables, value, outflow, share, restart)
 
 
-def _builder(graph: Graph, walk: _Walk, damping: float, tol: float, *, traced: bool) -> Pregel:
-    _, outflow, share, restart = walk
-    sunk = f"globals.sunk / params.whole * ({restart})"
-    updated = f"(1 - params.damping) * ({restart}) + params.damping * (coalesce(msg, 0) / params.whole + {sunk})"
-    whole, units = (1.0, "DOUBLE") if traced else (_WHOLE, "BIGINT")  # a trace is for people
+def _quickest(walk: _Walk, terms: Terms, damping: float) -> tuple[GraphTables, Method]:
+    """The method that suits the graph, and the graph with the vertex columns that it reads."""
+    graph, momentum, draining = walk.graph, rank_methods.with_momentum(terms, damping), rank_methods.draining(terms)
+    if not graph.directed:
+        return graph, momentum
+    # Twins cancel. Other edges hardly ever do, and momentum gives the right ranks even then.
+    unmatched = sql("sum(hash(src, dst, $w) % 1000003) - sum(hash(dst, src, $w) % 1000003)", w=walk.weight)
+    if graph.groups:  # each takes the method that it would take alone
+        return _with_two_way(graph, unmatched), rank_methods.either("two_way", momentum, draining)
+    balanced, has_sinks = graph.engine.row(
+        f"SELECT bool_and(in_degree = out_degree), bool_or({walk.outflow} = 0) FROM vertices",
+        vertices=graph.vertices(degrees=["in_degree", "out_degree"]),
+    )
+    if balanced and not graph.engine.row("SELECT $sum FROM edges AS edge", sum=unmatched, edges=graph.edges)[0]:
+        return graph, momentum
+    return graph, draining if has_sinks else rank_methods.power_iteration(terms)
+
+
+def _builder(graph: Graph, method: Method, terms: Terms, share: str, tol: float) -> Pregel:
     builder = (
         Pregel(graph)
         .set_description("PageRank")
-        .set_param("damping", float(damping))
-        .set_param("whole", whole)
-        .with_vertex_column("pagerank", restart, updated)
-        .with_global("sunk", _total(f"CASE WHEN {outflow} = 0 THEN pagerank END", units))
-        .send_msg_to_dst(f"CAST({share} * params.whole AS {units})")
+        .send_msg_to_dst(f"CAST(src.{method.sends} {share} * params.whole AS {terms.units})")
         .agg_msgs("CAST(sum(msg) AS DOUBLE)")
     )
+    for name, (initial, update) in method.columns.items():
+        if tol or name != "moved":
+            builder.with_vertex_column(name, initial, update)
+    for name, total in method.globals.items():
+        builder.with_global(name, total)
+    for name, value in method.params.items():
+        builder.set_param(name, value)
     if tol:
         # Halved, since the ranks can move by 2 in all, and 2^63 is too large.
-        builder.with_vertex_column("moved", "0.0", f"abs({updated} - pagerank)")
-        builder.with_global("moved", _total("moved / 2", units))
+        builder.with_global("moved", terms.total("moved / 2"))
         builder.set_param("tol", float(tol)).set_until("2 * globals.moved / params.whole < params.tol")
     return builder
 
 
-def _total(value: str, units: str) -> str:
-    return f"CAST(coalesce(sum(CAST({value} * params.whole AS {units})), 0) AS DOUBLE)"
+def _with_two_way(graph: GraphTables, unmatched: exp.Expr) -> GraphTables:
+    """Add the vertex column `two_way`: every edge of its group has a twin."""
+    marked = graph.engine.keep(
+        f"""SELECT $others, coalesce(twins.two_way, true) AS two_way FROM vertices AS vertex LEFT JOIN (
+                SELECT members.{GROUP}, $unmatched = 0 AS two_way
+                FROM edges AS edge JOIN members ON members.id = edge.src GROUP BY members.{GROUP}
+            ) AS twins ON twins.{GROUP} = vertex.{GROUP}""",
+        others=columns(graph.vertex_schema, "vertex"),
+        unmatched=unmatched,
+        vertices=graph.vertices(of_group=[GROUP]),
+        edges=graph.edges,
+        members=graph.members(),
+    )
+    return graph.with_attributes(marked)
 
 
 def _with_outflow(graph: GraphTables, weight: Weight) -> GraphTables:
