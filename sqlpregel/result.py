@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from sqlpregel._engines.base import Table
+from sqlpregel._io.files import extensions
 from sqlpregel._io.pandas import as_pandas
 from sqlpregel._runtime.record import RunRecord
 from sqlpregel.errors import ProgramError
@@ -37,6 +38,10 @@ class Result:
     @property
     def _table(self) -> Table:
         return self._record.table
+
+    @property
+    def _flat(self) -> RunRecord:
+        return self._record.flat or self._record
 
     @property
     def columns(self) -> list[str]:
@@ -103,7 +108,8 @@ class Result:
         """Write a file, whole or not at all, in the format of its extension; or a `table` of a DuckDB file."""
         backend, inputs = self._graph._backend, self._graph._inputs
         backend.check_output(path, inputs.files, table=table, input_tables=inputs.tables)
-        backend.write(self._table.engine, self._record.ordered(), path, table=table)
+        has_cells = extensions(os.fspath(path))[0] in (".csv", ".tsv", ".xlsx")
+        backend.write(self._table.engine, (self._flat if has_cells else self._record).ordered(), path, table=table)
 
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write one self-contained HTML page: the result, the supersteps, the program and its SQL."""

@@ -20,6 +20,7 @@ if TYPE_CHECKING:  # so that editors and type checkers know each signature
     from sqlpregel._algorithms.paths.landmarks import landmark_distances as landmark_distances
     from sqlpregel._algorithms.paths.shortest_paths import shortest_paths as shortest_paths
     from sqlpregel._algorithms.paths.topological_levels import topological_levels as topological_levels
+    from sqlpregel._algorithms.patterns.motifs.find import find as find
     from sqlpregel._algorithms.patterns.triangles import clustering as clustering
     from sqlpregel._algorithms.patterns.triangles import triangles as triangles
     from sqlpregel._algorithms.patterns.triplets import aggregate_messages as aggregate_messages
@@ -209,6 +210,29 @@ CATALOGUE = (
             "Count each vertex's edges.\n\nAdds the columns `out_degree`, `in_degree` and `degree`.",
             ["examples/follows.csv"],
         ),
+    ),
+    Algorithm(
+        "patterns.motifs.find:find",
+        Loop.NONE,
+        {},
+        [
+            Option("pattern", Value.NAME, "The pattern.", "PATTERN", required=True),
+            Option("match", Value.EXPRESSIONS, "Keep the matches that meet a condition: 'a.id < b.id'. Repeatable."),
+            Option("select", Value.EXPRESSIONS, "The columns: 'a.id, count(*) AS n'. Default: all. Repeatable."),
+            Option("limit", Value.COUNT, "Stop at this many rows, with a warning if there are more."),
+        ],
+        Command(
+            "Find the matches of a pattern of vertices and edges.\n\n"
+            "In PATTERN, (a) is a vertex and -[e]-> an edge; a name may be left out. An edge may run <-[]- backwards, "
+            "<-[]-> both ways or -[]- either way, and -[*2]-> and -[*1..3]-> are walks. Terms are separated by ; and "
+            "one that starts with ! must not match.",
+            [
+                "'(a)-[]->(b); !(b)-[]->(a)' examples/follows.csv",
+                "'(a)-[e]->(b)-[f]->(c)' examples/transfers.csv --match 'f.amount > 0.9 * e.amount'",
+                "'(a)-[]->(b)-[]->(c)-[]->(a)' examples/follows.csv --select 'count(*)'",
+            ],
+        ),
+        by_vertex=False,
     ),
     Algorithm("patterns.triplets:aggregate_messages", Loop.NONE, {"msg": Meaning.OTHER}),
     Algorithm(

@@ -190,7 +190,7 @@ def _print_rows(result: Result) -> None:
 
         show(highlights(result))
     else:
-        result._graph._backend.stream_csv(result._table.engine, result._record.ordered(), sys.stdout.buffer)
+        result._graph._backend.stream_csv(result._table.engine, result._flat.ordered(), sys.stdout.buffer)
 
 
 def _summary(result: Result, flags: Flags, seconds: float) -> str:

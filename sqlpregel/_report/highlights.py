@@ -44,7 +44,7 @@ def highlights(result: Result) -> Excerpt:
 
 def _answer(result: Result, noun: tuple[str, str]) -> Excerpt:
     """Rows that are not the input's. If each stands for a group, the largest come first."""
-    table = result._table
+    table = result._flat.table
     if not table.rows:
         return Excerpt([], [], f"{found(0, *noun)}.", is_whole=True)
     sizes = [name for name in result.columns if MEANINGS.get(name) is Meaning.SIZE]
@@ -53,7 +53,7 @@ def _answer(result: Result, noun: tuple[str, str]) -> Excerpt:
             "SELECT * FROM t ORDER BY $size DESC, $group", size=column(sizes[0]), group=column(noun[0]), t=table
         )
         return first_rows(table, largest, *noun, which="largest")
-    return first_rows(table, result._record.ordered(), *noun)
+    return first_rows(table, result._flat.ordered(), *noun)
 
 
 def first_rows(
@@ -62,7 +62,13 @@ def first_rows(
     """The start of a query of all the table's columns."""
     total = counted(table.rows, noun, plural)
     caption = f"{total}." if table.rows <= _ROWS else f"The {which} {_ROWS} of {total}."
-    return _excerpt(table, query, list(table.schema)[:_COLUMNS], caption)
+    kept = sorted(table.schema, key=_dispensability)[:_COLUMNS]
+    return _excerpt(table, query, [name for name in table.schema if name in kept], caption)
+
+
+def _dispensability(name: str) -> int:
+    """Of a pattern's columns, the vertices' ids tell most, and the edges' ends only repeat them."""
+    return 0 if name.endswith(".id") else 2 if name.endswith((".src", ".dst")) else 1
 
 
 def commonest(table: Table, focus: Focus) -> tuple[list[tuple[object, int]], int]:

@@ -39,6 +39,8 @@ class RunRecord:
     summary: Summary
     noun: tuple[str, str] | None = None
     """What one row and several are called, if they are not the rows of the input."""
+    flat: "RunRecord | None" = None
+    """The same with a column for each field of its structs, for CSV, a workbook or a terminal."""
 
     @property
     def supersteps(self) -> int:

@@ -111,6 +111,10 @@ def aliased(values: Mapping[str, exp.Expr]) -> list[exp.Expr]:
     ]
 
 
+def struct(fields: Mapping[str, exp.Expr]) -> exp.Expr:
+    return exp.Struct(expressions=[exp.PropertyEQ(this=identifier(k), expression=v.copy()) for k, v in fields.items()])
+
+
 def cast(value: exp.Expr, to: exp.DataType | str) -> exp.Expr:
     return exp.Cast(this=value.copy(), to=exp.DataType.build(to, dialect="duckdb"))
 

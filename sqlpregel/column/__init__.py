@@ -136,7 +136,7 @@ class Column:
         return self[name]
 
     def alias(self, name: str) -> "Column":
-        """Name the field that this becomes in `F.struct`. It changes nothing elsewhere."""
+        """Name the field that this becomes in `F.struct`, or its column in `find`. It changes nothing elsewhere."""
         if not isinstance(name, str) or not name:
             raise ProgramError(f"{name!r} is not a name. Give alias a string that is not empty.")
         return Column(exp.Alias(this=_tree_of(self), alias=identifier(name)))

@@ -64,7 +64,8 @@ def test_the_declaration_is_true(name):
     algorithm, declared = ALL[name]
     result, parameters = algorithm(graph_of(EDGES)), inspect.signature(algorithm.func).parameters
     edge_columns = ["weight"] if list(declared.adds) == ["src", "dst"] else []  # its rows are edges
-    assert result.columns == ["id"] * declared.by_vertex + list(declared.adds) + edge_columns
+    own = list(declared.adds) or ["a", "e", "b"]  # a pattern names its columns
+    assert result.columns == ["id"] * declared.by_vertex + own + edge_columns
     assert (result._record.noun is None) == declared.by_vertex
     assert (result.program is not None, result.stop_reason is None) == (
         declared.loop is Loop.PROGRAM,

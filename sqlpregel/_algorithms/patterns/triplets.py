@@ -7,7 +7,7 @@ from sqlglot import exp
 from sqlpregel._algorithms.arguments import expressions, without_attributes
 from sqlpregel._algorithms.results import vertex_result
 from sqlpregel._runtime.run import Run
-from sqlpregel._sql.build import column, identifier
+from sqlpregel._sql.build import column, struct
 from sqlpregel.builder import Pregel
 from sqlpregel.column import Column
 from sqlpregel.errors import ProgramError
@@ -78,4 +78,4 @@ def aggregate_messages(
 
 
 def _struct(names: Iterable[str], table: str) -> exp.Expr:
-    return exp.Struct(expressions=[exp.PropertyEQ(this=identifier(n), expression=column(n, table)) for n in names])
+    return struct({name: column(name, table) for name in names})

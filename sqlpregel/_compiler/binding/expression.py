@@ -88,6 +88,11 @@ class Binder:
             )
         return self.typed(tree)
 
+    def scalar_or_aggregate(self, expression: Expression, scope: Scope) -> tuple[exp.Expr, bool]:
+        """The tree, and whether it is an aggregate."""
+        tree = self._translate(scope.resolve(self._parse(expression), expression.dialect), expression.dialect)
+        return self.typed(tree).tree, not self._is_scalar(tree)
+
     def typed(self, tree: exp.Expr) -> Typed:
         type_ = self.type_of(tree)
         if types.holds(type_, exp.DType.INT128) and self._widened_by_sum(tree):

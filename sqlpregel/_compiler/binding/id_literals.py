@@ -20,6 +20,13 @@ _LIST_SEARCHES = frozenset({"arrays_overlap", *(f"{kind}_{verb}" for kind in ("l
 ColumnType = Callable[[exp.Column], exp.DataType]
 
 
+def holding_ids(reference: exp.Column) -> exp.Column:
+    """The column, marked as one of ids though its name or its alias does not tell."""
+    marked = reference.copy()
+    marked.meta["holds_ids"] = True
+    return marked
+
+
 def spell_ids(tree: exp.Expr, type_of: ColumnType) -> None:
     for id_, values in _matches_with_ids(tree, type_of):
         for value in values:
@@ -67,7 +74,7 @@ def _is_list(value: exp.Expr, type_of: ColumnType) -> bool:
 
 
 def _is_id(reference: exp.Column) -> bool:
-    return reference.name == "id" and reference.table in (VERTEX, *ENDS)
+    return "holds_ids" in reference.meta or (reference.name == "id" and reference.table in (VERTEX, *ENDS))
 
 
 def _check_items(name: str, item: exp.DataType, id_type: exp.DataType) -> None:

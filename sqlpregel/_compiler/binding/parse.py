@@ -14,8 +14,8 @@ MOST_CHARACTERS = 50_000
 MOST_NESTING = 30
 MOST_DEPTH = 150
 
-_OPENERS = {TokenType.L_PAREN, TokenType.L_BRACKET, TokenType.L_BRACE, TokenType.CASE}
-_CLOSERS = {TokenType.R_PAREN, TokenType.R_BRACKET, TokenType.R_BRACE, TokenType.END}
+OPENERS = {TokenType.L_PAREN, TokenType.L_BRACKET, TokenType.L_BRACE, TokenType.CASE}
+CLOSERS = {TokenType.R_PAREN, TokenType.R_BRACKET, TokenType.R_BRACE, TokenType.END}
 _TOO_DEEP = "Split it, using another vertex column for a part."
 
 _OPERANDS = (exp.Column, exp.Identifier, exp.Literal, exp.Boolean, exp.Null, exp.DataType, exp.Var, exp.Star)
@@ -113,7 +113,7 @@ def _is_part_of_another(node: exp.Expr) -> bool:
 def _check_nesting(expression: Expression) -> None:
     nesting = 0
     for token in sqlglot.tokenize(expression.sql, read=expression.dialect):
-        nesting += (token.token_type in _OPENERS) - (token.token_type in _CLOSERS)
+        nesting += (token.token_type in OPENERS) - (token.token_type in CLOSERS)
         if nesting > MOST_NESTING:
             raise ProgramError(f"An expression may nest up to {MOST_NESTING} brackets and CASEs. {_TOO_DEEP}")
 

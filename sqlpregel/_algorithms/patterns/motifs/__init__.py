@@ -1,0 +1,1 @@
+"""`find`: a pattern is parsed (`syntax`), spelled out as links (`motif`), and joined (`joins`)."""

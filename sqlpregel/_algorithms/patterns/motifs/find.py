@@ -1,0 +1,110 @@
+"""The matches of a pattern, or what the caller selects of them."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+
+from sqlglot import exp
+
+from sqlpregel._algorithms.arguments import row_limit, without_attributes
+from sqlpregel._algorithms.limits import bounded_by, check_room, keep_at_most
+from sqlpregel._algorithms.patterns.motifs import values
+from sqlpregel._algorithms.patterns.motifs.forecast import fewest_matches, most_matches
+from sqlpregel._algorithms.patterns.motifs.joins import Matcher
+from sqlpregel._algorithms.patterns.motifs.motif import DIRECTION, HOP, Motif, parse_motif
+from sqlpregel._algorithms.patterns.motifs.request import Request, bind
+from sqlpregel._algorithms.patterns.motifs.selecting import selected, selected_by_group
+from sqlpregel._graph.tables import GraphTables
+from sqlpregel._runtime.record import RunRecord
+from sqlpregel._runtime.run import Run
+from sqlpregel._sql import types
+from sqlpregel._sql.build import aliased, column, identifier, sql
+from sqlpregel.column import Column
+from sqlpregel.errors import ProgramError
+from sqlpregel.graph import Graph
+from sqlpregel.result import Result
+
+_Expressions = Column | str | Sequence[Column | str]
+
+_MATCHES = ("match", "matches")
+_CURE = "Narrow the matches with `match=`, count them with `select=` 'count(*)', or take some with `limit=`."
+_BYTES_A_VALUE = 4
+_SURELY_FITS = 2**30
+"""Bytes."""
+
+
+def find(
+    graph: Graph,
+    pattern: str,
+    *,
+    match: _Expressions | None = None,
+    select: _Expressions | None = None,
+    limit: int | None = None,
+) -> Result:
+    """One row for each match of a pattern, such as "(a)-[e]->(b); !(b)-[]->(a)", with a struct for each name in it.
+
+    `match` keeps the matches that meet a condition, or several. `select` gives other columns, as SQL's select list
+    does; if some are aggregates, the others group the matches. `limit` keeps any that many rows, and warns if there
+    are more. Two names may stand for the same vertex or edge.
+
+    >>> import pyarrow, sqlpregel
+    >>> graph = sqlpregel.Graph(pyarrow.table({"src": [1, 2, 2], "dst": [2, 1, 3]}))
+    >>> sqlpregel.find(graph, "(a)-[e]->(b); !(b)-[]->(a)").to_arrow().to_pylist()
+    [{'a': {'id': 2}, 'e': {'src': 2, 'dst': 3}, 'b': {'id': 3}}]
+    >>> sqlpregel.find(graph, "(a)-[]->()-[]->(c)", match="a.id <> c.id", select="a.id, c.id").to_arrow().to_pylist()
+    [{'a.id': 1, 'c.id': 3}]
+
+    Dave and others, "GraphFrames: An Integrated API for Mixing Graph and Relational Queries", 2016.
+    """
+    without_attributes(graph)
+    tables, motif, limit = graph._tables, parse_motif(pattern), row_limit(limit)
+    if not motif.columns:
+        raise ProgramError("The pattern is empty. Give one such as '(a)-[e]->(b)'.")
+    request = bind(tables, motif, match, select)
+    noun = ("row", "rows") if request.summarises else _MATCHES
+    with Run(tables) as run, bounded_by(_CURE):
+        if limit is None and not request.summarises and not request.conditions:
+            _check_size(tables, motif, request)
+        matcher = Matcher(tables, motif)
+        named = selected_by_group(matcher, request) if tables.groups and select is not None else None
+        found = sql("SELECT * FROM named", named=named) if named else selected(matcher, request)
+        # Finding the first matches in order would mean finding them all.
+        order = _sortable(tables.engine.describe(found)) if request.summarises else []
+        rows = keep_at_most(tables.engine, found, limit, noun, order)
+        leading = [name for name in (HOP, DIRECTION) if name in motif.columns and select is None]
+        record = run.finish(rows, _sortable(rows.schema, leading), noun=noun)
+    structs = [name for name, tree in request.columns.items() if _is_whole(tree, rows.schema[name])]
+    return Result(graph, dataclasses.replace(record, flat=_flat(record, structs, leading)))
+
+
+def _check_size(graph: GraphTables, motif: Motif, request: Request) -> None:
+    schemas = values.schemas(graph, motif)
+    read = [tree for tree in request.columns.values() if isinstance(tree, exp.Column) and tree.table == values.MATCH]
+    row_bytes = _BYTES_A_VALUE * max(len(request.columns), sum(len(schemas[values.alias(c.name)]) for c in read))
+    longest = motif.shapes[0]
+    if most_matches(graph, longest) * row_bytes > _SURELY_FITS:
+        check_room(graph.engine, fewest_matches(graph, longest), row_bytes, _MATCHES, _CURE)
+
+
+def _sortable(schema: Mapping[str, exp.DataType], leading: Sequence[str] = ()) -> list[str]:
+    """Spark cannot sort maps or variants."""
+    names = dict.fromkeys([*leading, *schema])
+    return [name for name in names if not types.holds(schema[name], exp.DType.MAP, exp.DType.VARIANT)]
+
+
+def _is_whole(tree: exp.Expr, type_: exp.DataType) -> bool:
+    return isinstance(tree, exp.Column) and tree.table == values.MATCH and type_.this == exp.DType.STRUCT
+
+
+def _flat(record: RunRecord, structs: Sequence[str], leading: Sequence[str]) -> RunRecord | None:
+    """The same rows, with a column such as `a.id` for each field of a vertex or edge."""
+    cells: dict[str, exp.Expr] = {}
+    for name, type_ in record.table.schema.items():
+        if name not in structs:
+            cells[name] = column(name, "t")
+            continue
+        for part in types.fields(type_):
+            cells[f"{name}.{part}"] = exp.Dot(this=column(name, "t"), expression=identifier(part))
+    if not structs:
+        return None
+    table = record.table.engine.view("SELECT $cells FROM t", cells=aliased(cells), t=record.table)
+    return dataclasses.replace(record, table=table, order=tuple(_sortable(table.schema, leading)))

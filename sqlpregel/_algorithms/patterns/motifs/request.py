@@ -1,0 +1,129 @@
+"""What the caller asks of the matches: the conditions of `match=` and the columns of `select=`, bound."""
+
+import itertools
+from dataclasses import dataclass
+
+import sqlglot
+from sqlglot import exp
+from sqlglot.errors import TokenError
+from sqlglot.tokenizer_core import Token, TokenType
+
+from sqlpregel._algorithms.arguments import expressions
+from sqlpregel._algorithms.patterns.motifs import values
+from sqlpregel._algorithms.patterns.motifs.motif import Kind, Motif
+from sqlpregel._compiler.binding.expression import Binder, blaming
+from sqlpregel._compiler.binding.id_literals import holding_ids
+from sqlpregel._compiler.binding.parse import CLOSERS, OPENERS
+from sqlpregel._compiler.binding.scope import Scope
+from sqlpregel._compiler.plan import ENDS
+from sqlpregel._compiler.trees import conjuncts
+from sqlpregel._engines.base import Judge
+from sqlpregel._graph.tables import GraphTables
+from sqlpregel._sql.build import RESERVED_PREFIX
+from sqlpregel._sql.expression import Expression, as_expression
+from sqlpregel.column import Column
+from sqlpregel.errors import ProgramError
+from sqlpregel.errors._wording import excerpt
+
+
+@dataclass(frozen=True)
+class Request:
+    conditions: list[exp.Expr]
+    columns: dict[str, exp.Expr]
+    aggregates: frozenset[str] = frozenset()
+    """The columns that sum up all the matches that agree on the others."""
+    distinct: bool = False
+
+    @property
+    def summarises(self) -> bool:
+        return self.distinct or bool(self.aggregates)
+
+
+def bind(graph: GraphTables, motif: Motif, match: object, select: object) -> Request:
+    binder = Binder(graph.engine.traits.dialect, Judge(graph.engine), values.schemas(graph, motif))
+    scope = _scope(graph, motif)
+    conditions = []
+    for condition in map(as_expression, [] if match is None else expressions(match)):
+        with blaming("The condition", condition):
+            conditions += conjuncts(binder.condition(condition, scope))
+    items, distinct = _items("*" if select is None else select)
+    columns: dict[str, exp.Expr] = {}
+    aggregates = set()
+    for item, given_name in items:
+        with blaming("The column", item):
+            if item.sql == "*" and given_name is None:
+                found = dict(scope.bare)
+            else:
+                tree, is_aggregate = binder.scalar_or_aggregate(item, scope)
+                name = given_name or _name(item, tree, motif)
+                found = {name: tree}
+                if is_aggregate:
+                    aggregates.add(name)
+            for name in found:
+                _check_name(name, [*graph.groups, *columns] if select is not None else [])
+            columns |= found
+    return Request(conditions, columns, frozenset(aggregates), distinct)
+
+
+def _scope(graph: GraphTables, motif: Motif) -> Scope:
+    prefixed = {}
+    for name, kind in motif.columns.items():
+        if kind is not Kind.LABEL:
+            own = {part: values.field(part, name) for part in values.fields(graph, kind)}
+            prefixed[name.lower()] = own | {
+                id_: holding_ids(own[id_]) for id_ in (ENDS if kind is Kind.EDGE else ["id"])
+            }
+    return Scope({name: values.whole(name) for name in motif.columns}, prefixed)
+
+
+def _name(item: Expression, tree: exp.Expr, motif: Motif) -> str:
+    """A column is called as the pattern and the graph spell it, and anything else as it was written."""
+    if not isinstance(tree, exp.Column):
+        return " ".join(item.sql.split())
+    owners = [name for name in motif.columns if values.alias(name) == tree.table]
+    return ".".join([*owners, tree.name])
+
+
+def _check_name(name: str, taken: list[str]) -> None:
+    if name.lower().startswith(RESERVED_PREFIX):
+        raise ProgramError(f"Names that start with {RESERVED_PREFIX} are reserved. Choose another.")
+    if name.lower() in map(str.lower, taken):
+        raise ProgramError(
+            f"The result has a column {excerpt(name, 60)} already. Leave this out, or rename it with AS."
+        )
+
+
+def _items(select: object) -> tuple[list[tuple[Expression, str | None]], bool]:
+    """The expressions of the select lists, each with the name that AS gives it; and whether DISTINCT leads."""
+    items: list[tuple[Expression, str | None]] = []
+    distinct = False
+    for part in expressions(select):
+        given = as_expression(part)
+        for tokens in _between_commas(given):
+            if not items and tokens and tokens[0].token_type == TokenType.DISTINCT:
+                distinct, tokens = True, tokens[1:]
+            name = part._tree.alias or None if isinstance(part, Column) else None
+            if len(tokens) > 2 and tokens[-2].token_type == TokenType.ALIAS:
+                name, tokens = tokens[-1].text, tokens[:-2]
+            text = given.sql[tokens[0].start : tokens[-1].end + 1] if tokens else ""
+            items.append((Expression(text, given.dialect), name))
+    if not items:
+        raise ProgramError("`select=` has no column. Name one, or leave it out.")
+    return items, distinct
+
+
+def _between_commas(given: Expression) -> list[list[Token]]:
+    try:
+        tokens = sqlglot.tokenize(given.sql, read=given.dialect)
+    except TokenError:
+        raise ProgramError(f"Cannot read `select=` {excerpt(given.sql)!r}. Check its quotes and comments.") from None
+    pieces: list[list[Token]] = [[]]
+    depths = itertools.accumulate((t.token_type in OPENERS) - (t.token_type in CLOSERS) for t in tokens)
+    for token, depth in zip(tokens, depths, strict=True):
+        if token.token_type == TokenType.COMMA and not depth:
+            pieces.append([])
+        else:
+            pieces[-1].append(token)
+    if not all(pieces):
+        raise ProgramError(f"`select=` {excerpt(given.sql)!r} lacks a column. Put one on each side of every comma.")
+    return pieces
