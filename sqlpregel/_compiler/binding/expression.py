@@ -23,6 +23,7 @@ Describe = Callable[[exp.Expr], Schema]
 """The columns of a query that reads no table. Raises `EngineError` if the engine refuses it, or fails."""
 
 _LARGEST_FLOAT = 3.4e38
+_SURELY_SCALAR = (exp.Cast, exp.Case, exp.If, exp.Coalesce, exp.Nullif, exp.Least, exp.Greatest, exp.Abs)
 _SUMS = ("sum", "count_if", "countif", "list_sum", "list_aggregate", "array_aggregate", "list_aggr")
 
 
@@ -53,6 +54,7 @@ class Binder:
         self._describe = functools.cache(describe)
         self._describe_afresh = describe
         self._scalars: dict[tuple[object, ...], Typed] = {}
+        self._aggregates: dict[tuple[object, ...], Typed] = {}
 
     def scalar(self, expression: Expression, scope: Scope) -> Typed:
         parsed = self._parse(expression)
@@ -62,8 +64,7 @@ class Binder:
             if parsed.find(exp.AggFunc):  # mending the name would not help
                 raise _misplaced_aggregate(scope) from None
             raise
-        # Settling types binds each expression several times, mostly with the same types.
-        key = (expression, *((c.copy(), self._column_type(c)) for c in resolved.find_all(exp.Column)))
+        key = self._key(expression, resolved)
         if key not in self._scalars:
             tree = self._translate(resolved, expression.dialect)
             if not self._is_scalar(tree):
@@ -80,13 +81,21 @@ class Binder:
         return tree if type_.this == exp.DType.BOOLEAN else cast(tree, "BOOLEAN")
 
     def aggregate(self, expression: Expression, scope: Scope, example: str) -> Typed:
-        tree = self._translate(scope.resolve(self._parse(expression), expression.dialect), expression.dialect)
-        if self._is_scalar(tree):
-            raise ProgramError(
-                f"There is no aggregate function here. Use one, such as {example}, "
-                "or min, max, avg, count, list or bool_or."
-            )
-        return self.typed(tree)
+        resolved = scope.resolve(self._parse(expression), expression.dialect)
+        key = self._key(expression, resolved)
+        if key not in self._aggregates:
+            tree = self._translate(resolved, expression.dialect)
+            if self._is_scalar(tree):
+                raise ProgramError(
+                    f"There is no aggregate function here. Use one, such as {example}, "
+                    "or min, max, avg, count, list or bool_or."
+                )
+            self._aggregates[key] = self.typed(tree)
+        return self._aggregates[key]
+
+    def _key(self, expression: Expression, resolved: exp.Expr) -> tuple[object, ...]:
+        """Settling types binds each expression several times, mostly with the same types."""
+        return (expression, *((c.table, c.name, self._column_type(c)) for c in resolved.find_all(exp.Column)))
 
     def scalar_or_aggregate(self, expression: Expression, scope: Scope) -> tuple[exp.Expr, bool]:
         """The tree, and whether it is an aggregate."""
@@ -126,9 +135,13 @@ class Binder:
             return exp.DataType(this=exp.DType.UNKNOWN)
 
     def _is_scalar(self, tree: exp.Expr) -> bool:
+        calls = list(tree.find_all(exp.Func, exp.AnonymousAggFunc))
+        if any(isinstance(call, exp.Sum) for call in calls):
+            return False
+        if all(isinstance(call, _SURELY_SCALAR) for call in calls):
+            return True
         # Only the engine knows all its aggregates, and it allows none in a WHERE.
-        calls = tree.find(exp.Func, exp.AnonymousAggFunc)
-        return not calls or self._describes(self._probe("SELECT 1 AS value WHERE ($value) IS NULL", tree))
+        return self._describes(self._probe("SELECT 1 AS value WHERE ($value) IS NULL", tree))
 
     def _describes(self, query: exp.Expr) -> bool:
         try:
