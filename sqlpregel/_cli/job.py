@@ -13,11 +13,10 @@ import click
 from sqlpregel._cli import console
 from sqlpregel._cli.progress import Progress
 from sqlpregel._engines.backend import Backend, Resources
-from sqlpregel._engines.choice import BACKENDS
+from sqlpregel._engines.choice import backend_named
 from sqlpregel._io.files import STANDARD_INPUT, find
 from sqlpregel._io.options import ReadOptions
 from sqlpregel._report import phrases
-from sqlpregel._report.highlights import highlights
 from sqlpregel._runtime.options import RunOptions, check_options
 from sqlpregel.errors import InputError, ProgramError
 from sqlpregel.graph import Graph
@@ -100,7 +99,7 @@ def opened(flags: Flags, progress: Progress) -> Iterator[Graph]:
 
 
 def _backend(flags: Flags) -> Backend[Any]:
-    return BACKENDS[flags.get("engine", "duckdb")]
+    return backend_named(flags.get("engine", "duckdb"))
 
 
 def _filtered(graph: Graph, keep: Callable[[Graph, str], Graph], conditions: Sequence[str]) -> Graph:
@@ -187,6 +186,7 @@ def _program_file(result: Result, weight: str | None) -> str:
 def _print_rows(result: Result) -> None:
     if sys.stdout.isatty():
         from sqlpregel._cli.table import show
+        from sqlpregel._report.highlights import highlights
 
         show(highlights(result))
     else:

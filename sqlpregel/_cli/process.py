@@ -19,12 +19,13 @@ from sqlpregel._cli.spelling import with_flags
 from sqlpregel.errors import SqlPregelError, SqlPregelWarning
 
 _SIGNALLED = 128
-_YOUNG_OBJECTS = 50_000
+_YOUNG_OBJECTS = 250_000
 _GRACE_SECONDS = 2
 
 
 def main() -> NoReturn:
     # Imports and SQL trees make many objects and little garbage; at its usual pace, the collector slows both.
+    # At this one, a short run ends before the first collection.
     gc.set_threshold(_YOUNG_OBJECTS)
     signals = _Signals()
     for name in ("stdout", "stderr"):

@@ -5,7 +5,6 @@ import dataclasses
 import datetime
 import os
 import shlex
-import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any

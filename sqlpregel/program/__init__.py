@@ -6,7 +6,6 @@ import functools
 import math
 import numbers
 import os
-import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from types import MappingProxyType
@@ -139,6 +138,8 @@ class Program:
     @classmethod
     def from_toml(cls, text: str) -> "Program":
         """Read the text of a program file."""
+        import tomllib  # only here, since it is slow to import
+
         _check_size(len(text))
         try:
             document = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
