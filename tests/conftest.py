@@ -17,6 +17,7 @@ REPEATS = [
     r"(test_critical_path|test_reach_in_time)\[spark",
     r"test_edges_listed_once_or_both_ways\[spark-False",
     r"test_find.py::test_random_cases_on_spark",
+    r"test_a_target_that_is_a_source_or_out_of_reach\[spark",
     # Each option of an algorithm, where the algorithm alone is tested too.
     r"test_(a_trace_is_given_or_refused|the_input_columns_are_kept\w+|the_sql_is_shown)\[\w+ (?!paths|strong)",
     # The command line and large inputs, where the library and small ones are tested too.

@@ -115,6 +115,7 @@ CATALOGUE = (
         {"distance": Meaning.DISTANCE},
         [
             Option("sources", Value.VERTICES, "Repeat it to measure from the nearest.", "--source", required=True),
+            Option("targets", Value.VERTICES, "Give only this vertex's row, and end early. Repeatable.", "--target"),
             _WEIGHT,
             Option("paths", Value.SWITCH, "Add the path itself."),
             _REVERSE,

@@ -19,7 +19,8 @@ def chosen_ids(graph: GraphTables, given: object, role: str) -> list[Id]:
     ids, values = _ids_and_values(graph, given, role)
     chosen = sorted(id_values(graph, ids, role))
     if values is not None:
-        warn(f"The {role}s come with a value each, which is not used: all start at distance 0. Give a list of ids.")
+        reason = "" if role == "target" else ": all start at distance 0"
+        warn(f"The {role}s come with a value each, which is not used{reason}. Give a list of ids.")
     return chosen
 
 

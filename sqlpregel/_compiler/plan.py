@@ -91,6 +91,19 @@ class Monotone:
     """Every value is sent when a vertex first holds it, so sending it again changes nothing."""
 
 
+@dataclass(frozen=True)
+class Goal:
+    """The run may end once these vertices have their final value.
+
+    Whoever sets it vouches that `column` only falls, that only active vertices send, and never less than they hold.
+    """
+
+    column: str
+    ids: tuple[int | str, ...]
+    with_ties: bool
+    """So must every vertex whose final value equals the highest of theirs."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Plan:
     # The program.
@@ -117,6 +130,7 @@ class Plan:
     no_messages: bool
     no_active: bool
     until: exp.Expr | None
+    goal: Goal | None = None
 
     # How it runs. Binding gives the plain plan.
     edge_columns: tuple[str, ...]

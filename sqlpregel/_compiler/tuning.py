@@ -23,3 +23,6 @@ TINY_SHARE = 1 / 256
 
 SUPERSTEPS_BEFORE_RECURSION = 12
 """Starting a recursive query costs about as much as this many narrow supersteps."""
+
+WATCHED_IN_RECURSION = 1000
+"""A recursive query looks up each target at every step. With more than these, running to its end is cheaper."""

@@ -12,6 +12,7 @@ STOP_REASONS = {
     "no_messages": "no messages were left",
     "no_active": "no vertex was active",
     "until": "the stop condition was met",
+    "targets": "the targets were settled",
     "max_iter": "the limit was reached",
 }
 _MOST_SENDERS = 8

@@ -114,6 +114,8 @@ class Loop:
                 work.fill("apply_initial_message", superstep=0)
             if "deactivate_silent_senders" in work:
                 work.fill("deactivate_silent_senders")
+        if "goal" in work:
+            work.fill("goal")
         self._measure()
         self.awake = work.value("count")
 
@@ -147,6 +149,8 @@ class Loop:
         return self.ends_by_default and bool(self.history[-1].messages)
 
     def _stop_reason(self, step: Superstep) -> str | None:
+        if self.plan.goal and self.work.value("met_in_frontier" if self.on_frontier else "met_in_state"):
+            return "targets"
         # After a monotone query, the next superstep meets the rule that the plain plan would have met.
         if self.plan.no_active and step.active == 0 and step.plan != "monotone":
             return "no_active"

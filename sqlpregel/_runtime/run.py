@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple, Self
 
+from sqlpregel._compiler.plan import Goal
 from sqlpregel._engines.base import Table, watched_by
 from sqlpregel._graph.tables import GraphTables
 from sqlpregel._runtime.checkpoints import Checkpoints, program_identity, resumes_program
@@ -65,10 +66,10 @@ class Run:
     def done(self) -> int:
         return _last_number(self._history)
 
-    def program(self, program: Program, graph: GraphTables | None = None) -> Table:
+    def program(self, program: Program, graph: GraphTables | None = None, *, goal: Goal | None = None) -> Table:
         """Run the program that this run is, with its checkpoints and trace. `graph` may add vertex columns."""
         graph = graph or self.graph
-        loop, rows = self._run_loop(program, graph, self._options, self._announce)
+        loop, rows = self._run_loop(program, graph, self._options, self._announce, goal)
         self._history, self.stop_reason, self.unsettled = loop.history, loop.stop_reason, loop.unsettled()
         self._program = program
         self._prepared_columns = tuple(name for name in graph.vertex_schema if name not in self.graph.vertex_schema)
@@ -150,11 +151,17 @@ class Run:
         )
 
     def _run_loop(
-        self, program: Program, graph: GraphTables, options: RunOptions, on_superstep: Callable[[Superstep], None]
+        self,
+        program: Program,
+        graph: GraphTables,
+        options: RunOptions,
+        on_superstep: Callable[[Superstep], None],
+        goal: Goal | None = None,
     ) -> tuple[Loop, Table]:
         traced = list(options.get("trace") or ())
         with watched_by(None):  # the plan tells its statements better
             plan, context = compile_plan(program, graph, optimized=self.optimize and not traced)
+            plan = dataclasses.replace(plan, goal=goal)
             tracing = trace_statements(plan, context, graph, traced)
             checkpoints = self._open_checkpoints(graph, program_identity(program), options)
             loop = Loop(plan, context, graph, tracing, checkpoints, ends_by_default=program._ends_by_default)

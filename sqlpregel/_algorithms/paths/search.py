@@ -29,6 +29,8 @@ class Search:
     weight: Weight | None
     reverse: bool
     max_distance: float = math.inf
+    targets: Sequence[int | str] = ()
+    """If any, only their rows are wanted."""
 
     @property
     def ends(self) -> tuple[str, str]:
@@ -42,6 +44,10 @@ class Search:
     @property
     def is_source(self) -> exp.Expr:
         return sql("id IN ($ids)", ids=[literal(id_) for id_ in self.sources])
+
+    @property
+    def is_target(self) -> exp.Expr:
+        return sql("id IN ($ids)", ids=[literal(id_) for id_ in self.targets])
 
     @property
     def may_cycle(self) -> bool:
@@ -73,10 +79,11 @@ class Search:
         )
 
     def within_reach(self, state: Table, names: Sequence[str] = ("distance",)) -> Table:
-        """`id` and these columns of the state that a search ended in, NULL for a vertex that is too far."""
+        """`id` and these columns of the wanted rows of a search's last state, NULL for a vertex that is too far."""
         template = "CASE WHEN $beyond IS NULL OR distance < $beyond THEN $value END"
         values = {name: sql(template, beyond=self._beyond(), value=column(name)) for name in names}
-        return state.engine.view("SELECT id, $values FROM state", state=state, values=aliased(values))
+        query = "SELECT id, $values FROM state WHERE $is_target" if self.targets else "SELECT id, $values FROM state"
+        return state.engine.view(query, state=state, values=aliased(values), is_target=self.is_target)
 
     def watched(self, tables: GraphTables, run: Run, *, resumable: bool) -> Table:
         """The search in stretches. Each vertex notes who gave it its distance; a ring of those is a negative cycle."""

@@ -2,6 +2,8 @@
 
 from sqlglot import exp
 
+from sqlpregel._compiler import tuning
+from sqlpregel._compiler.emitting.goal import worth_hearing
 from sqlpregel._compiler.emitting.messages import STEP, sent_by_frontier
 from sqlpregel._compiler.emitting.updates import changes, unchanged
 from sqlpregel._compiler.plan import ACTIVE, EDGE, VERTEX, Monotone, Plan
@@ -58,6 +60,8 @@ def fixed_point(plan: Plan, proof: Monotone) -> exp.Expr:
         keys.append(best(this=rest))
         awake = sql("SELECT * FROM run WHERE $value IS DISTINCT FROM $rest", value=value, rest=rest)
         others = ", NULL"
+    if plan.goal and len(plan.goal.ids) <= tuning.WATCHED_IN_RECURSION:
+        awake = worth_hearing(plan, plan.goal, awake, exp.table_("run", db="recurring"))
     if _offers_vary(plan, proof):
         start[_WAITS] = sql("0")
         keys.append(exp.Max(this=column(_WAITS)))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from sqlglot import exp
 
 from sqlpregel._compiler.analysis.stopping import groups_stop_apart
-from sqlpregel._compiler.emitting import recursion, stopping, updates
+from sqlpregel._compiler.emitting import goal, recursion, stopping, updates
 from sqlpregel._compiler.emitting.messages import STEP, delivered, select, sent_by_all
 from sqlpregel._compiler.plan import ACTIVE, COUNTS, GLOBALS, GROUP, RUN, SUPERSTEP, VERTEX, Context, Plan
 from sqlpregel._compiler.trees import aliases_read, names_read, substitute
@@ -27,7 +27,7 @@ class Statement:
 
 def statements(plan: Plan, context: Context) -> dict[str, Statement]:
     """What the runtime may need for this plan, in the order of first use."""
-    found = {**_start(plan), **_dense(plan), **_by_group(plan), **_sparse(plan), **_recursive(plan)}
+    found = {**_start(plan), **_dense(plan), **_by_group(plan), **_sparse(plan), **_recursive(plan), **_goal(plan)}
     found["result"] = Statement("The result", from_state(plan, [*plan.inputs, *plan.initial]))
     return {name: Statement(s.purpose, with_built_ins(s.tree, context), s.into) for name, s in found.items()}
 
@@ -165,6 +165,17 @@ def _recursive(plan: Plan) -> dict[str, Statement]:
             "The last of them that had messages", sql("SELECT max($step) FROM recursed", step=column(STEP))
         )
         found["settle"] = Statement("The state after it", recursion.settled(plan), "state")
+    return found
+
+
+def _goal(plan: Plan) -> dict[str, Statement]:
+    if not plan.goal:
+        return {}
+    found = {"goal": Statement("At the start: the targets", goal.wanted(plan, plan.goal), "goal")}
+    for senders in ("state", "frontier") if plan.sparse else ("state",):
+        found[f"met_in_{senders}"] = Statement(
+            f"Stop if no active vertex of table {senders} can improve a target", goal.is_met(plan, plan.goal, senders)
+        )
     return found
 
 
