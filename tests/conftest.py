@@ -18,11 +18,14 @@ REPEATS = [
     r"test_edges_listed_once_or_both_ways\[spark-False",
     r"test_find.py::test_random_cases_on_spark",
     r"test_a_target_that_is_a_source_or_out_of_reach\[spark",
+    r"test_communities.py::test_(each_group\w+\[spark|both_engines)",
     # Each option of an algorithm, where the algorithm alone is tested too.
     r"test_(a_trace_is_given_or_refused|the_input_columns_are_kept\w+|the_sql_is_shown)\[\w+ (?!paths|strong)",
+    r"test_every_algorithm.py::.*\[communities weight",
     # The command line and large inputs, where the library and small ones are tested too.
     r"test_known_answers.py::test_conformance\[(?!graphx-sssp)",
     r"test_cohesion.py::test_real_graph\[wiki-Vote",
+    r"test_communities.py::test_(a_real_graph|a_planted|groups_that_finish)",
 ]
 
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:  # so that editors and type checkers know each signature
     from sqlpregel._algorithms.centrality.k_core import k_core as k_core
     from sqlpregel._algorithms.centrality.pagerank import pagerank as pagerank
     from sqlpregel._algorithms.communities.label_propagation import label_propagation as label_propagation
+    from sqlpregel._algorithms.communities.modularity import communities as communities
     from sqlpregel._algorithms.components.bridges import bridges as bridges
     from sqlpregel._algorithms.components.connected import component_sizes as component_sizes
     from sqlpregel._algorithms.components.connected import components as components
@@ -133,6 +134,21 @@ CATALOGUE = (
         {"distances": Meaning.OTHER},
         [Option("landmarks", Value.VERTICES, "Each landmark.", "--source", required=True), _WEIGHT, _REVERSE],
         Switch("shortest-paths", "--landmarks", "Add `distances`, a map with one for each source."),
+    ),
+    Algorithm(
+        "communities.modularity:communities",
+        Loop.ROUNDS,
+        {"community": Meaning.GROUP},
+        [
+            _WEIGHT,
+            Option("resolution", Value.NUMBER, "Higher gives smaller communities. Default: 1."),
+            Option("seed", Value.COUNT, "Each seed gives one answer, the same on every run. Default: 0."),
+        ],
+        Command(
+            "Find communities of high modularity, by the Leiden method.\n\n"
+            "Adds the column `community`: the smallest id in it. Each is connected. Direction is ignored.",
+            ["examples/follows.csv", "examples/roads.csv --weight '1 / weight' --resolution 2"],
+        ),
     ),
     Algorithm(
         "communities.label_propagation:label_propagation",
