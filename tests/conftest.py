@@ -15,6 +15,7 @@ REPEATS = [
     r"test_validation_case\[spark-(?!\w+-example-directed)",
     r"(test_hits|test_pagerank_graphx)\[(spark|plain)",
     r"(test_critical_path|test_reach_in_time)\[spark",
+    r"test_listing.py::test_as_on_duckdb",
     r"test_edges_listed_once_or_both_ways\[spark-False",
     r"test_find.py::test_random_cases_on_spark",
     r"test_a_target_that_is_a_source_or_out_of_reach\[spark",

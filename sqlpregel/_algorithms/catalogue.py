@@ -18,6 +18,8 @@ if TYPE_CHECKING:  # so that editors and type checkers know each signature
     from sqlpregel._algorithms.components.connected import components as components
     from sqlpregel._algorithms.components.resolve import resolve as resolve
     from sqlpregel._algorithms.hierarchies.hierarchy import hierarchy as hierarchy
+    from sqlpregel._algorithms.listing.cycles import cycles as cycles
+    from sqlpregel._algorithms.listing.paths import paths as paths
     from sqlpregel._algorithms.paths.landmarks import landmark_distances as landmark_distances
     from sqlpregel._algorithms.paths.shortest_paths import shortest_paths as shortest_paths
     from sqlpregel._algorithms.paths.topological_levels import topological_levels as topological_levels
@@ -39,6 +41,11 @@ _COMPONENTS = (
     *_PREVIOUS,
 )
 _REVERSE = Option("reverse", Value.SWITCH, "Measure to the sources, not from them.")
+_LISTING = (
+    Option("max_length", Value.COUNT, "The most edges in one."),
+    Option("limit", Value.COUNT, "Give only this many, the shortest."),
+    Option("in_order", Value.COLUMN, "Each edge must be later than the one before: a column of times, or SQL."),
+)
 
 CATALOGUE = (
     Algorithm(
@@ -134,6 +141,34 @@ CATALOGUE = (
         {"distances": Meaning.OTHER},
         [Option("landmarks", Value.VERTICES, "Each landmark.", "--source", required=True), _WEIGHT, _REVERSE],
         Switch("shortest-paths", "--landmarks", "Add `distances`, a map with one for each source."),
+    ),
+    Algorithm(
+        "listing.paths:paths",
+        Loop.ROUNDS,
+        {"path": Meaning.OTHER, "length": Meaning.OTHER},
+        [
+            Option("source", Value.VERTICES, "Where a path starts. Repeatable. Default: anywhere."),
+            Option("target", Value.VERTICES, "Where it ends. Repeatable. Default: anywhere."),
+            *_LISTING,
+        ],
+        Command(
+            "List the paths from a source to a target.\n\n"
+            "Gives a row for each path that repeats no vertex, shortest first: `path` and `length`.",
+            ["examples/wires.csv --source 3 --target 6", "examples/payments.csv --source a --in-order ts"],
+        ),
+        by_vertex=False,
+    ),
+    Algorithm(
+        "listing.cycles:cycles",
+        Loop.ROUNDS,
+        {"cycle": Meaning.OTHER, "length": Meaning.OTHER},
+        _LISTING,
+        Command(
+            "List the cycles, each once.\n\n"
+            "Gives a row for each cycle that repeats no vertex, shortest first: `cycle` and `length`.",
+            ["examples/follows.csv --max-length 3", "examples/wires.csv --in-order sent"],
+        ),
+        by_vertex=False,
     ),
     Algorithm(
         "communities.modularity:communities",
