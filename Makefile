@@ -39,7 +39,7 @@ lint: .venv/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/has-bench .venv/has-spark
+bench: .venv/has-bench .venv/has-spark .venv/peers/installed
 	$(BIN)/python benchmarks/compare.py $(ARGS)
 
 $(BIN)/python:
@@ -52,6 +52,12 @@ $(BIN)/python:
 # A folder of its own, which goes before the environment's sqlglot on the path.
 $(SQLGLOT_HOME)/installed: | $(BIN)/python
 	$(BIN)/pip install --quiet --upgrade --target "$(SQLGLOT_HOME)" "$(SQLGLOT_PACKAGE_$(BUILD))==$(SQLGLOT)"
+	@touch $@
+
+# icebug installs itself as NetworKit, and the other two bound the versions of our own packages.
+.venv/peers/installed: | $(BIN)/python
+	$(PYTHON) -m venv .venv/peers
+	.venv/peers/bin/pip install --quiet icebug splink polars-grouper pyarrow scipy
 	@touch $@
 
 # Later dbt-core releases download a binary of their own while they install.

@@ -18,11 +18,16 @@ import graphs
 from measure import measure, median
 
 PEERS = Path(__file__).parent / "peers"
-OURS, PROGRAM, SPARK = "sqlpregel", "sqlpregel run", "sqlpregel on Spark"
+OURS, PROGRAM, SPARK, BOUNDED = "sqlpregel", "sqlpregel run", "sqlpregel on Spark", "sqlpregel in 1GB"
 SCRIPTS = {"SciPy": "scipy", "NetworKit": "networkit", "igraph": "igraph", "SQL loop": "sql_loop"}
+APART = {"icebug": "icebug", "Splink": "splink", "polars-grouper": "polars_grouper"}
+"""These have an environment of their own, which `make bench` makes, since icebug replaces NetworKit."""
+ONCE_IS_ENOUGH = 20
+"""A peer that takes more seconds than this, and twice our time, runs once."""
 NATIVE = ("SciPy", "NetworKit", "igraph")
 COMMANDS = {
     "pagerank": "pagerank --tol 0 --max-iter 10",
+    "pagerank-30": "pagerank --tol 0 --max-iter 30",
     "weak": "components",
     "strong": "components --strong",
     "weighted": "shortest-paths --source {source} --weight weight",
@@ -43,7 +48,11 @@ class Row(NamedTuple):
 
 
 ROWS = [
-    Row("PageRank, R-MAT 20", "pagerank", "rmat20", (*NATIVE, "SQL loop", "GraphX", SPARK)),
+    Row("Weak components, clusters", "weak", "clusters", ("SciPy", *APART)),
+    Row("Weak components, clusters with text ids", "weak", "clusters-text", (BOUNDED, "SciPy", *APART)),
+    Row("PageRank, clusters", "pagerank", "clusters", ("SciPy", "icebug")),
+    Row("PageRank, R-MAT 20", "pagerank", "rmat20", (*NATIVE, "icebug", "SQL loop", "GraphX", SPARK)),
+    Row("PageRank, R-MAT 20, 30 supersteps", "pagerank-30", "rmat20", ("SciPy", "icebug")),
     Row("PageRank, R-MAT 20 as CSV", "pagerank", "rmat20-csv", ("SciPy",)),
     Row("Weak components, R-MAT 20", "weak", "rmat20", (*NATIVE, "GraphX")),
     Row("Weighted paths, R-MAT 20", "weighted", "rmat20", (PROGRAM, *NATIVE, "GraphX")),
@@ -63,10 +72,21 @@ def command(system, row, output, source):
     edges = graphs.path(row.graph)
     if system in SCRIPTS:
         return [sys.executable, PEERS / f"with_{SCRIPTS[system]}.py", row.job, edges, output, source]
+    if system in APART:
+        return [
+            Path(sys.prefix, "peers/bin/python"),
+            PEERS / f"with_{APART[system]}.py",
+            row.job,
+            edges,
+            output,
+            source,
+        ]
     if system == "GraphX":
         return [*graphx_launcher(), row.job, edges, output, source]
     words = "run shortest-paths --param source={source}" if system == PROGRAM else COMMANDS[row.job]
-    engine = ["--engine", "spark", "--master", "local[2]", "--memory-limit", "8GB"] * (system == SPARK)
+    engine = {SPARK: "--engine spark --master local[2] --memory-limit 8GB", BOUNDED: "--memory-limit 1GB"}.get(
+        system, ""
+    )
     return [
         sys.executable,
         PEERS / "with_sqlpregel.py",
@@ -74,7 +94,7 @@ def command(system, row, output, source):
         edges,
         "-o",
         output,
-        *engine,
+        *engine.split(),
     ]
 
 
@@ -103,12 +123,13 @@ def check(row, system, ours, theirs):
     for name, file in (("a", ours), ("b", theirs)):
         db.read_parquet(str(file / "*.parquet" if file.is_dir() else file)).to_view(f"{name}_file")
         # Each system has its own value for an unreachable vertex.
-        db.execute(f"CREATE TABLE {name} AS SELECT id, least(x::DOUBLE, 1e300) AS x FROM {name}_file AS t(id, x)")
+        value = "x" if row.job in ("weak", "strong") else "least(x::DOUBLE, 1e300)"
+        db.execute(f"CREATE VIEW {name} AS SELECT id, {value} AS x FROM {name}_file AS t(id, x)")
     if row.job in ("labels", "levels"):
         test = "true"  # the peer's labels depend on its order of updates, and its sort gives no levels
     elif row.job in ("weak", "strong"):
         test = "count(DISTINCT (a.x, b.x)) = count(DISTINCT a.x) AND count(DISTINCT a.x) = count(DISTINCT b.x)"
-    elif row.job == "pagerank":
+    elif row.job.startswith("pagerank"):
         # igraph solves to the end, and GraphX spreads the rank of sinks only after its last superstep.
         tolerance = {"igraph": 1e-3, "GraphX": 2e-2}.get(system, 1e-9)
         test = f"sum(abs(a.x - b.x / (SELECT sum(x) FROM b))) < {tolerance}"
@@ -123,13 +144,15 @@ def race(row, without, repeats):
     systems = [OURS, *(peer for peer in row.peers if peer not in without)]
     source = graphs.source(row.graph) if row.job in ("hops", "weighted") else 0
     measures = {system: [] for system in systems}
-    for _ in range(repeats):  # in turns, so that a slow minute costs everyone
+    for turn in range(repeats):  # in turns, so that a slow minute costs everyone
         with tempfile.TemporaryDirectory() as folder:
             outputs = {system: Path(folder, f"{n}.parquet") for n, system in enumerate(systems)}
             for system in systems:
                 measures[system].append(measure(command(system, row, outputs[system], source)))
-            for system in systems[1:]:
+            for system in systems[1:] if turn == 0 else ():
                 check(row, system, outputs[OURS], outputs[system])
+        slow = max(ONCE_IS_ENOUGH, 2 * measures[OURS][0].seconds)
+        systems = [system for system in systems if measures[system][0].seconds <= slow]
     return {system: median(found) for system, found in measures.items()}
 
 

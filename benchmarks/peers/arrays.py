@@ -6,12 +6,14 @@ Each peer is run as `PEER JOB EDGES OUTPUT SOURCE`, and prints "loaded" when its
 import sys
 
 import numpy
-import pandas
 import pyarrow
+import pyarrow.compute
 import pyarrow.csv
 import pyarrow.parquet
 
 JOB, EDGES, OUTPUT, SOURCE = sys.argv[1:]
+JOB, _, _count = JOB.partition("-")
+SUPERSTEPS = int(_count or 10)
 
 
 def read():
@@ -21,9 +23,11 @@ def read():
         table = pyarrow.csv.read_csv(EDGES, convert_options=pyarrow.csv.ConvertOptions(include_columns=names))
     else:
         table = pyarrow.parquet.read_table(EDGES, columns=names)
-    ends, ids = pandas.factorize(pyarrow.chunked_array(table["src"].chunks + table["dst"].chunks).to_numpy())
+    encoded = pyarrow.chunked_array(table["src"].chunks + table["dst"].chunks).dictionary_encode()
+    ids, ends = encoded.chunks[-1].dictionary, numpy.concatenate([chunk.indices for chunk in encoded.chunks])
+    source = pyarrow.compute.index(ids, int(SOURCE)).as_py() if JOB in ("hops", "weighted") else None
     weights = table["weight"].to_numpy() if JOB == "weighted" else None
-    return ids, ends[: len(table)], ends[len(table) :], weights, int(numpy.argmax(ids == int(SOURCE)))
+    return ids, ends[: len(table)], ends[len(table) :], weights, source
 
 
 def loaded():

@@ -4,7 +4,7 @@ from arrays import JOB, loaded, read, write
 
 ids, src, dst, weights, source = read()
 directed = JOB in ("pagerank", "strong", "hops", "weighted", "levels")
-ends = (src.view(numpy.uint64), dst.view(numpy.uint64))
+ends = (src.astype(numpy.uint64), dst.astype(numpy.uint64))
 graph = networkit.GraphFromCoo(
     ends if weights is None else (weights.copy(), ends), n=len(ids), weighted=weights is not None, directed=directed
 )
