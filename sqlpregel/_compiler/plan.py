@@ -44,6 +44,8 @@ class Context:
     traits: Traits
     vertex_count: int
     edge_count: int
+    id_range: range | None = None
+    """From the smallest id to the largest, if they are integers and that could matter."""
 
 
 @dataclass(frozen=True)
@@ -154,7 +156,11 @@ class Plan:
     numbered: bool = False
     hubs: int = 0
     """If not 0, the senders with a lower key are joined apart from the rest."""
+    blocks: range | None = None
+    """The first key of each range of vertices that a dense superstep takes by itself."""
     sorted_by: str | None = None
+    tiled: bool = False
+    """The edges are sorted only roughly, by sender too."""
     applied: Mapping[str, str] = field(default_factory=dict)
     """The passes that changed the plan, each with a line about itself."""
 

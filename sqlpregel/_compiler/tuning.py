@@ -6,11 +6,20 @@ LAYOUT_EDGES = 200_000
 NUMBERING_SUPERSTEPS = 4
 """Numbering costs about as much as it saves in this many supersteps."""
 
-SORTING_SUPERSTEPS = 16
-"""Likewise for sorting the numbered edges, if receivers are grouped in an array. If not, it pays as numbering does."""
+TILE_BITS = 15
+"""The values of 2^15 senders and the aggregates of half as many receivers fit in a core's cache."""
 
 JOINED_BY_ARRAY = 2**20
 """The widest range of keys that DuckDB joins through an array, in half the time of a hash table."""
+
+FEW_EDGES = 4
+"""Up to this many edges a vertex, a superstep's time goes to the vertices, and there are no hubs to put first."""
+
+WIDEST_IDS = 2
+"""Integer ids whose range is at most this many times their count are as good as numbers of our own."""
+
+MOST_BLOCKS = 32
+"""Each block scans all messages for its own, so more would cost more than they save."""
 
 NARROW_SHARE = 1 / 8
 """A frontier up to this share of the vertices is narrow."""

@@ -3,6 +3,7 @@
 import abc
 import collections
 import contextlib
+import dataclasses
 import functools
 import itertools
 import logging
@@ -54,6 +55,13 @@ class Table(Named):
         return int(self.engine.row("SELECT count(*) FROM t", t=self)[0])
 
 
+def rows_read(parts: object) -> int | None:
+    """How many rows the tables among a template's parts hold, or the tables under them. None if that takes a count."""
+    tables = [part for part in parts.values() if isinstance(part, Table)] if isinstance(parts, dict) else []
+    counts = [table.rows if "rows" in vars(table) else rows_read(table.holds) for table in tables]
+    return None if not counts or None in counts else sum(count or 0 for count in counts)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Hints:
     """What is known about a query and the use of its rows. It may change an engine's speed, never its answer."""
@@ -66,6 +74,8 @@ class Hints:
     """The query gives the same rows whenever it runs."""
     few_groups: bool = False
     """It groups far fewer keys than its tables hold."""
+    rows_read: int | None = None
+    """About how many rows its tables hold."""
     recursive: bool = False
     """It is a recursive query of many short steps."""
 
@@ -154,6 +164,7 @@ class Engine(abc.ABC):
     def keep(self, template: Template, hints: Hints = NO_HINTS, /, **parts: object) -> Table:
         """Run a query and keep its rows."""
         table = self.table(holds=parts if hints.reproducible else None)  # an engine may compute those again
+        hints = dataclasses.replace(hints, rows_read=rows_read(parts))
         self.prepare_fill(table, _filled(template, parts, "TABLE", table), hints)()
         return table
 

@@ -1,55 +1,81 @@
-"""A graph whose ids have several parts, under plain ids that have the order of each group's own.
+"""A graph with text ids, under plain ids that have the same order: its places.
 
-As text, `north:10` comes before `north:2`. An algorithm that chooses the smallest id works on such places instead,
-and so chooses in each group what it would choose there alone. Numbers are also quicker to join than text.
+Numbers are quicker to join and compare than text, so an algorithm that chooses the smallest id works on places, and
+the graph keeps them for the next. If ids have several parts, the order is that of each group's own ids: as text,
+`north:10` would come before `north:2`.
 """
 
 from sqlglot import exp
 
 from sqlpregel._engines.base import Table
+from sqlpregel._graph.renumbering import renumbered
 from sqlpregel._graph.tables import GraphTables
 from sqlpregel._sql.build import aliased, column, columns
+from sqlpregel._sql.types import is_text
 
 
 def places(graph: GraphTables) -> Table | None:
     """`id` and a unique `place`, which depends on this graph alone. None if the ids will do."""
     keys, engine = graph.keys, graph.engine
-    if not keys or not (engine.traits.dense_keys or keys.own_id != "id"):
-        return None
     # A cluster would have to number them on one machine.
+    if not (is_text(graph.edge_schema["src"]) if engine.traits.dense_keys else keys and keys.own_id != "id"):
+        return None
     place = "row_number() OVER (ORDER BY $order)" if engine.traits.dense_keys else "{'own': $own, 'id': parts.id}"
-    order: list[exp.Expr] = columns([*keys.groups, keys.own_id], "parts")
+    order: list[exp.Expr] = columns([*keys.groups, keys.own_id] if keys else ["id"], "parts")
     query = f"SELECT parts.id, {place} AS place FROM parts"
-    if graph.listed:  # only such a graph can have lost ids
-        query += " SEMI JOIN vertices ON vertices.id = parts.id"
-    return graph.once(
-        "places", lambda: engine.keep(query, order=order, own=order[-1], parts=keys.parts, vertices=graph.ids)
-    )
+
+    def make() -> Table:
+        if not keys:
+            return engine.keep(query, order=order, parts=graph.ids_for_one_reading())
+        present = " SEMI JOIN vertices ON vertices.id = parts.id" if graph.listed else ""  # only then are ids lost
+        return engine.keep(query + present, order=order, own=order[-1], parts=keys.parts, vertices=graph.ids)
+
+    return graph.once("places", make)
 
 
 def placed(graph: GraphTables, attributes: tuple[str, ...] = ()) -> GraphTables:
     """The same graph with places for ids. Its edges keep at least these attributes."""
     if not (found := places(graph)):
         return graph
-    engine = graph.engine
-    query = """SELECT a.place AS src, b.place AS dst, $attributes
-               FROM edges JOIN places AS a ON a.id = edges.src JOIN places AS b ON b.id = edges.dst"""
-    edges = graph.once(
-        ("placed", attributes),
-        lambda: engine.keep(query, attributes=columns(attributes, "edges"), edges=graph.edges, places=found),
-    )
-    listed = engine.view("SELECT place AS id FROM places", places=found) if graph.listed else None
+    edges = graph.once(("placed", attributes), lambda: renumbered(graph.edges, found, "place", attributes))
+    listed = graph.engine.view("SELECT place AS id FROM places", places=found) if graph.listed else None
     return GraphTables(edges, directed=graph.directed, listed=listed)
+
+
+def as_places(graph: GraphTables, saved: Table) -> Table:
+    """A table of a checkpoint, for `placed(graph)`. Release 0.1.0 saved text ids where places are saved now."""
+    ids = [name for name, type_ in saved.schema.items() if is_text(type_)]
+    if not (ids and (found := places(graph))):
+        return saved
+    values = {name: column(name, "saved") for name in saved.schema}
+    query = exp.select().from_("saved")
+    for number, name in enumerate(ids):
+        alias = f"named_{number}"
+        query = query.join("places", on=column("id", alias).eq(values[name]), join_alias=alias)
+        values[name] = column("place", alias)
+    return graph.engine.keep(query.select(*aliased(values)), saved=saved, places=found)
 
 
 def named(graph: GraphTables, rows: Table, label: str) -> Table:
     """`id` and the column `label` of rows about `placed(graph)`, both as the ids that they stand for."""
     if not (found := places(graph)):
         return rows
-    return graph.engine.keep(
-        "SELECT a.id, $label FROM found JOIN places AS a ON a.place = found.id JOIN places AS b ON b.place = $place",
-        label=aliased({label: column("id", "b")}),
-        place=column(label, "found"),
+    engine = graph.engine
+    used = column(label, "found")
+    names = engine.keep(
+        "SELECT * FROM places WHERE place IN (SELECT $used FROM found)", places=found, used=used, found=rows
+    )
+    # A view, since a copy of the text would be the largest table of the run. Outer joins stay in this order, in
+    # which the rows come out nearly sorted and no text is copied into a hash table but the names.
+    join = "LEFT JOIN" if rows.rows == found.rows else "JOIN"
+    result = engine.view(
+        f"""SELECT places.id, $label FROM places {join} found ON found.id = places.place
+            LEFT JOIN names ON names.place = $used""",
+        label=aliased({label: column("id", "names")}),
+        used=used,
         found=rows,
         places=found,
+        names=names,
     )
+    result.rows = rows.rows
+    return result

@@ -4,12 +4,15 @@ import copy
 import threading
 from collections.abc import Callable, Hashable, Iterable, Sequence
 
+from sqlglot import exp
+
 from sqlpregel._compiler.emitting import layout
 from sqlpregel._compiler.plan import DST, KEY, SRC
 from sqlpregel._engines.base import Hints, Table
 from sqlpregel._graph.keys import Keys, with_counts
-from sqlpregel._sql.build import columns
-from sqlpregel._sql.types import Schema
+from sqlpregel._graph.renumbering import renumbered
+from sqlpregel._sql.build import columns, sql
+from sqlpregel._sql.types import Schema, is_integer, is_text
 
 
 class GraphTables:
@@ -77,9 +80,26 @@ class GraphTables:
     @property
     def ids(self) -> Table:
         """One row a vertex, with `id` among its columns. Quicker to find than `degrees`."""
-        query = layout.ids(with_listed=self.listed is not None)
-        known = self._derived.get("degrees") or (self.keys.parts if self.keys and not self.listed else None)
-        return known or self.once("ids", lambda: self.engine.keep(query, edges=self.edges, listed=self.listed))
+        return self._known_ids() or self.once("ids", lambda: self.engine.keep(self._ids_query()))
+
+    def ids_for_one_reading(self) -> Table:
+        """The same, as a view if they are not kept yet."""
+        return self._known_ids() or self.engine.view(self._ids_query(), holds=(self._edges, self.listed))
+
+    def _known_ids(self) -> Table | None:
+        kept = (self._derived[name] for name in ("degrees", "ids", "places") if name in self._derived)
+        return next(kept, self.keys.parts if self.keys and not self.listed else None)
+
+    def _ids_query(self) -> exp.Expr:
+        return sql(layout.ids(with_listed=self.listed is not None), edges=self.edges, listed=self.listed)
+
+    @property
+    def id_range(self) -> range | None:
+        """From the smallest id to the largest, if they are integers."""
+        if not is_integer(self.edge_schema["src"]):
+            return None
+        lowest, highest = self.engine.row("SELECT min(id), max(id) FROM ids", ids=self.ids)
+        return range(lowest, highest + 1) if lowest is not None and max(-lowest, highest) < 2**62 else None
 
     @property
     def degrees(self) -> Table:
@@ -131,6 +151,7 @@ class GraphTables:
         *,
         numbered: bool = False,
         sorted_by: str | None = None,
+        tiled: bool = False,
         receiver: str = DST,
     ) -> Table:
         """The arcs as a kept table: `src`, `dst` and at least these attributes. Messages go to `receiver`."""
@@ -140,12 +161,18 @@ class GraphTables:
             cluster_by = receiver if self.vertex_count <= self.engine.traits.broadcast_vertices else sender
 
         def make() -> Table:
-            query = layout.laid_out(attributes, numbered=numbered, sorted_by=sorted_by)
+            if numbered and is_text(self.edge_schema["src"]):
+                edges = renumbered(self.edges, self.numbering, KEY, attributes)
+                if self.directed and not sorted_by:
+                    return edges
+                query = layout.laid_out(attributes, numbered=False, sorted_by=sorted_by, tiled=tiled)
+                return self.engine.keep(query, arcs=GraphTables(edges, directed=self.directed).arcs)
+            query = layout.laid_out(attributes, numbered=numbered, sorted_by=sorted_by, tiled=tiled)
             numbering = self.numbering if numbered else None
             hints = Hints(clustered_by=cluster_by, joined_on=sender, reproducible=True)
             return self.engine.keep(query, hints, arcs=self.arcs, numbering=numbering)
 
-        return self.once((frozenset(attributes), numbered, sorted_by, cluster_by), make)
+        return self.once((frozenset(attributes), numbered, sorted_by, tiled, cluster_by), make)
 
     def labels(self) -> dict[str, str]:
         """Names that a person can read, for the tables that exist so far."""

@@ -6,6 +6,7 @@ from sqlpregel._compiler.binding.groups import by_group
 from sqlpregel._compiler.binding.id_literals import texts_matched_with_ids
 from sqlpregel._compiler.binding.program import bind
 from sqlpregel._compiler.passes import optimize
+from sqlpregel._compiler.passes.work_in_blocks import has_few_edges_a_vertex
 from sqlpregel._compiler.plan import DEGREE, ENDS, RUN, VERTEX, Context, Plan
 from sqlpregel._compiler.trees import names_read
 from sqlpregel._engines.base import Judge
@@ -44,4 +45,6 @@ def compile_plan(program: Program, graph: GraphTables, *, optimized: bool) -> tu
     arcs = graph.arcs.rows if exact else graph.edge_count * (1 if graph.directed else 2)
     vertices = graph.degrees.rows if plan.degrees_read else graph.vertex_count  # one pass over the edges, not two
     context = Context(graph.engine.traits, vertices, arcs)
+    if has_few_edges_a_vertex(context):
+        context = dataclasses.replace(context, id_range=graph.id_range)
     return optimize(plan, context) if optimized else plan, context

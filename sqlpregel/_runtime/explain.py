@@ -16,7 +16,7 @@ def explain(program: Program, graph: GraphTables, *, optimized: bool) -> str:
 def explained(plan: Plan, context: Context, engine: Engine) -> str:
     lines = [f"--   {name}: {summary}" for name, summary in plan.applied.items()]
     sections = ["\n".join(["-- Optimisations:", *lines]) if lines else "-- The plain plan: no optimisation."]
-    edges = layout.laid_out(plan.edge_columns, numbered=plan.numbered, sorted_by=plan.sorted_by)
+    edges = layout.laid_out(plan.edge_columns, numbered=plan.numbered, sorted_by=plan.sorted_by, tiled=plan.tiled)
     steps = [
         *([Statement("Number the vertices", layout.numbering(), "numbering")] if plan.numbered else []),
         Statement("Lay out the arcs, which are the edges in each direction that counts", edges, "edges"),

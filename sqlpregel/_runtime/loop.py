@@ -61,7 +61,11 @@ class Loop:
             plan.key,
             vertices=graph.vertices(numbered=plan.numbered, degrees=plan.degrees_read, of_group=plan.group_columns),
             edges=graph.layout(
-                plan.edge_columns, numbered=plan.numbered, sorted_by=plan.sorted_by, receiver=plan.sends[0].receiver
+                plan.edge_columns,
+                numbered=plan.numbered,
+                sorted_by=plan.sorted_by,
+                tiled=plan.tiled,
+                receiver=plan.sends[0].receiver,
             ),
         )
         self.groups = StoppedGroups(self.work, context.vertex_count)
@@ -95,7 +99,9 @@ class Loop:
         self.groups.reunite()
         if self.checkpoints:
             self.checkpoints.mark_finished()
-        return self.work.view("result", "state", "vertices")
+        rows = self.work.view("result", "state", "vertices")
+        rows.rows = self.vertex_count
+        return rows
 
     def _start(self) -> None:
         work = self.work
@@ -178,6 +184,8 @@ class Loop:
     def _dense(self) -> Superstep | None:
         work, number = self.work, self.done + 1
         self._widen()
+        if "post" in work:
+            work.fill("post", superstep=number)
         messages = work.fill("send", superstep=number)
         if not messages and self.plan.no_messages:
             return None

@@ -6,7 +6,7 @@ from typing import Any
 from sqlglot import exp
 
 from sqlpregel._compiler.emitting.statements import Statement
-from sqlpregel._engines.base import Engine, Hints, Row, Table
+from sqlpregel._engines.base import Engine, Hints, Row, Table, rows_read
 from sqlpregel._sql.build import sql
 
 
@@ -52,6 +52,7 @@ class Workspace:
                 hints = Hints(
                     clustered_by=self._key if into == "state" else None,
                     few_groups=few_groups,
+                    rows_read=rows_read({name: self.tables.get(name) for name in ("edges", "vertices")}),
                     recursive=any(part.recursive for part in query.find_all(exp.With)),
                 )
                 run = self.engine.prepare_fill(self.tables[into], query, hints)

@@ -4,12 +4,14 @@ import subprocess
 import sys
 
 import networkx as nx
+import pyarrow as pa
 import pytest
 from sample_graphs import ID_KINDS, SEEDS, chain, drawn, graph_of, make, real
 from small import values
 
-from sqlpregel import component_sizes, components
+from sqlpregel import component_sizes, components, label_propagation
 from sqlpregel._algorithms.components import thinning
+from sqlpregel._graph import renumbering
 
 
 def expected(peer, strong):
@@ -61,10 +63,25 @@ def test_thinning_stays_within_the_memory_limit(tmp_path):
     assert megabytes < 100
 
 
+@pytest.mark.parametrize("hashed", ["hash($id) % 7", "0"])
+def test_text_ids_that_share_a_hash_stay_apart(monkeypatch, hashed):
+    monkeypatch.setattr(renumbering, "_HASH", hashed)
+    rng = random.Random(0)
+    sample = make([(f"v{rng.randrange(40)}", f"v{rng.randrange(40)}") for _ in range(15)], id_type=pa.string())
+    assert values(components(sample.graph)) == expected(sample.peer, strong=False)
+
+
+def test_text_ids_are_numbered_once_for_all_algorithms():
+    graph = graph_of([("b", "a"), ("c", "d")])
+    first, second = components(graph), label_propagation(graph)
+    assert "ROW_NUMBER" in first.explain()
+    assert "ROW_NUMBER" not in second.explain()
+
+
 def test_a_graph_without_hubs_is_not_thinned(monkeypatch):
     monkeypatch.setattr(thinning, "FEWEST_EDGES", 0)
     edges = graph_of(list(itertools.pairwise(range(1000))))._tables.edges
-    assert thinning.thinned(edges) is edges
+    assert thinning.thinned(edges) is None
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -11,6 +11,7 @@ import pytest
 from awkward_programs import awkward_case
 from random_programs import random_case
 
+from sqlpregel import Graph, Pregel
 from sqlpregel._compiler import tuning
 from sqlpregel._compiler.passes import PASSES
 from sqlpregel._runtime.compiling import compile_plan
@@ -28,7 +29,7 @@ def comparable(rows):
 def tune_for_small_graphs(monkeypatch, rng):
     monkeypatch.setattr(tuning, "LAYOUT_EDGES", rng.choice([0, 1000]))
     monkeypatch.setattr(tuning, "NUMBERING_SUPERSTEPS", 2)
-    monkeypatch.setattr(tuning, "SORTING_SUPERSTEPS", 4)
+    monkeypatch.setattr(tuning, "FEW_EDGES", rng.choice([0, 100]))
     monkeypatch.setattr(tuning, "JOINED_BY_ARRAY", rng.choice([3, 1000]))
     monkeypatch.setattr(tuning, "NARROW_VERTICES", rng.choice([2, 5, 100, 100]))
     monkeypatch.setattr(tuning, "SUPERSTEPS_BEFORE_RECURSION", rng.choice([1, 1, 1, 1, 2, 100]))
@@ -105,3 +106,30 @@ def test_standalone_sql_of_random_programs(seed):
             alone.register(name, table)
         query = builder.compile(edges_table="edges", vertices_table="vertices")
         assert comparable(alone.sql(query).order("id").to_arrow_table().to_pylist()) == comparable(rows)
+
+
+@pytest.mark.parametrize(
+    ("id_type", "name"),
+    [
+        (pa.int8(), lambda n: 127 - n),
+        (pa.uint8(), lambda n: n * 2),
+        (pa.int64(), lambda n: n - 11),
+        (pa.int64(), lambda n: n - 2**63),
+        (pa.uint64(), lambda n: 2**64 - 1 - n),
+        (pa.int64(), lambda n: n * 1000),
+        (pa.string(), str),
+    ],
+)
+def test_blocks_cover_every_id(monkeypatch, id_type, name):
+    for setting, value in {"LAYOUT_EDGES": 0, "JOINED_BY_ARRAY": 9}.items():
+        monkeypatch.setattr(tuning, setting, value)
+    pairs = [(name(n), name((n * 7 + 3) % 23)) for n in range(23)]
+    graph = Graph(
+        pa.table({end: pa.array([pair[n] for pair in pairs], id_type) for n, end in enumerate(("src", "dst"))})
+    )
+    builder = Pregel(graph).with_vertex_column("origin", "id", "msg").send_msg_to_dst("src.origin").agg_msgs("min(msg)")
+    result = builder.set_max_iter(4).run()
+    following = dict(pairs)
+    assert "work_in_blocks" in result.explain()
+    found = {row["origin"]: row["id"] for row in result.to_arrow().to_pylist()}
+    assert found == {id_: following[following[following[following[id_]]]] for id_ in following}

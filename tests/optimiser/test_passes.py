@@ -59,11 +59,17 @@ def test_the_example_in_the_docstring(rewrite, monkeypatch, caplog):
     )
     program, before, after = SEARCH if example[1] == "a search" else RANK, example[2], example[3]
     caplog.set_level(logging.DEBUG, "sqlpregel")
-    for name in ("SUPERSTEPS_BEFORE_RECURSION", "NUMBERING_SUPERSTEPS", "SORTING_SUPERSTEPS"):
+    for name in ("SUPERSTEPS_BEFORE_RECURSION", "NUMBERING_SUPERSTEPS"):
         monkeypatch.setattr(tuning, name, 1)
-    if rewrite.__name__ in ("number_vertices", "join_hubs_apart", "sort_edges"):  # for large graphs only
+    if rewrite.__name__ in (
+        "work_in_blocks",
+        "number_vertices",
+        "join_hubs_apart",
+        "sort_edges",
+    ):
         monkeypatch.setattr(tuning, "LAYOUT_EDGES", 0)
         monkeypatch.setattr(tuning, "JOINED_BY_ARRAY", 8)
+        monkeypatch.setattr(tuning, "FEW_EDGES", 4 if rewrite.__name__ == "work_in_blocks" else 0)
     earlier = passes.PASSES[: passes.PASSES.index(rewrite)]
     monkeypatch.setattr(passes, "PASSES", earlier)
     without = statements_run(program, caplog)

@@ -11,7 +11,7 @@ from sqlpregel._algorithms.results import vertex_result
 from sqlpregel._algorithms.weights import Weight, checked_weight, in_units, weighs_by_expression
 from sqlpregel._compiler.emitting.layout import reversed_edges
 from sqlpregel._engines.base import Table
-from sqlpregel._graph.ordering import named, placed
+from sqlpregel._graph.ordering import as_places, named, placed
 from sqlpregel._graph.tables import GraphTables
 from sqlpregel._runtime.options import RunOptions
 from sqlpregel._runtime.run import Run
@@ -57,7 +57,8 @@ def label_propagation(
         ordered = placed(tables, (checked.name,) if checked else ())
         ballots = _ballots(ordered, checked)
         run.in_rounds("label propagation", weight=weight)
-        state = run.restore(limit).get("state") or engine.keep("SELECT id, id AS label FROM t", t=ordered.ids)
+        saved = run.restore(limit).get("state")
+        state = as_places(tables, saved) if saved else engine.keep("SELECT id, id AS label FROM t", t=ordered.ids)
         query = _ROUND.format(count="count(*)" if weight is None else "sum(ballots.units)")
         run.stop_reason = "max_iter"
         while run.done < limit:

@@ -8,7 +8,7 @@ factor, as random pivots do in quicksort.
 
 from sqlpregel._algorithms.components.weak import weak_components
 from sqlpregel._engines.base import Table
-from sqlpregel._graph.ordering import named, placed
+from sqlpregel._graph.ordering import named, placed, places
 from sqlpregel._graph.tables import GraphTables
 from sqlpregel._runtime.run import Run
 from sqlpregel.program import Program
@@ -61,12 +61,12 @@ no_active = true
 
 def strong_components(graph: GraphTables, run: Run) -> Table:
     """`id` and `component`."""
-    return named(graph, _split(placed(graph), run), "component")
+    return named(graph, _split(placed(graph), _scrambled(graph), run), "component")
 
 
-def _split(graph: GraphTables, run: Run) -> Table:
+def _split(graph: GraphTables, scrambled: Table, run: Run) -> Table:
     engine = graph.engine
-    keys = _merged(_scrambled(graph), graph.edges)
+    keys = _merged(scrambled, graph.edges)
     saved = run.restore()
     found = saved.get("found") or engine.keep("SELECT place, place AS leader FROM keys LIMIT 0", keys=keys)
     edges = saved.get("edges") or engine.keep(
@@ -107,11 +107,15 @@ def _split(graph: GraphTables, run: Run) -> Table:
 
 
 def _scrambled(graph: GraphTables) -> Table:
-    """`id` and a unique `place`. MD5 does not change with the engine's version, so checkpoints stay valid."""
-    digest = "md5(CAST(id AS TEXT))"
-    numbered = f"CAST(row_number() OVER (ORDER BY {digest}, id) AS INTEGER)"
-    place = numbered if graph.engine.traits.dense_keys else f"{digest} || CAST(id AS TEXT)"
-    return graph.engine.keep(f"SELECT id, {place} AS place FROM vertices", vertices=graph.degrees)
+    """The `id` of each vertex of `placed(graph)`, and a unique `place` in a random order.
+
+    MD5 of the given id does not change with the engine's version, so checkpoints stay valid.
+    """
+    digest, ordered = "md5(CAST(t.id AS TEXT))", places(graph)
+    numbered = f"CAST(row_number() OVER (ORDER BY {digest}, t.id) AS INTEGER)"
+    place = numbered if graph.engine.traits.dense_keys else f"{digest} || CAST(t.id AS TEXT)"
+    own = "t.place" if ordered else "t.id"
+    return graph.engine.keep(f"SELECT {own} AS id, {place} AS place FROM t", t=ordered or graph.ids)
 
 
 def _merged(keys: Table, edges: Table) -> Table:

@@ -13,17 +13,20 @@ _SAMPLE_SHARE = 1 / 24
 _HOPS = 3
 
 
-def thinned(edges: Table) -> Table:
-    """Edges with the same ends and components, in which the surroundings of a hub have become a star."""
+def thinned(edges: Table) -> Table | None:
+    """Edges with the same ends and components, in which the surroundings of a hub have become a star.
+
+    None if that would not drop enough.
+    """
     engine = edges.engine
     if engine.traits.distributed or edges.rows < FEWEST_EDGES:  # a cluster gathers a LIMIT on one machine
-        return edges
+        return None
     size = int(edges.rows * _SAMPLE_SHARE) + 1
     near = _around_a_hub(engine.keep("SELECT src, dst FROM edges LIMIT $size", edges=edges, size=size))
     unseen = engine.view("SELECT src, dst FROM edges LIMIT $size // 8 + 1 OFFSET $size", edges=edges, size=size)
     (share,) = engine.row("SELECT avg(CAST(has_src AND has_dst AS INTEGER)) FROM t", t=_marked(unseen, near))
     if share < 1 / 3:
-        return edges
+        return None
     return engine.keep(
         """SELECT id AS src, $centre AS dst FROM near UNION ALL
            SELECT DISTINCT CASE WHEN has_src THEN $centre ELSE src END, CASE WHEN has_dst THEN $centre ELSE dst END

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from sqlglot import exp
 
+from sqlpregel._compiler import tuning
 from sqlpregel._compiler.plan import DST, EDGE, KEY, SRC
 from sqlpregel._sql.build import aliased, column, columns, sql
 
@@ -45,12 +46,17 @@ def numbering() -> exp.Expr:
     return sql("SELECT $key, * FROM degrees", key=aliased({KEY: number}))
 
 
-def laid_out(attributes: Sequence[str], *, numbered: bool, sorted_by: str | None) -> exp.Expr:
+def laid_out(attributes: Sequence[str], *, numbered: bool, sorted_by: str | None, tiled: bool = False) -> exp.Expr:
     """Table `arcs` with only these attributes, its ends as the keys of table `numbering` if `numbered`."""
     ends: dict[str, exp.Expr] = {end: column(KEY, end) if numbered else column(end, EDGE) for end in (SRC, DST)}
     joins = " JOIN numbering AS src ON src.id = edge.src JOIN numbering AS dst ON dst.id = edge.dst" if numbered else ""
+    order = ends[sorted_by or SRC]
+    if tiled:
+        template = "CAST($sender >> $bits AS SMALLINT), CAST($receiver >> ($bits - 1) AS SMALLINT)"
+        sender = ends[SRC if sorted_by == DST else DST]
+        order = sql(f"({template})", sender=sender, receiver=order, bits=tuning.TILE_BITS)
     return sql(
         f"SELECT $values FROM arcs AS edge{joins}" + (" ORDER BY $order" if sorted_by else ""),
         values=[*aliased(ends), *columns(attributes, EDGE)],
-        order=ends[sorted_by or SRC],
+        order=order.expressions if tiled else order,
     )

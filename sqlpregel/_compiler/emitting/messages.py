@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from sqlglot import exp
 
 from sqlpregel._compiler.analysis.effects import harmless
+from sqlpregel._compiler.emitting.blocks import build_sides
 from sqlpregel._compiler.plan import (
     ACTIVE,
     DEGREE,
@@ -72,7 +73,10 @@ def sent_by_all(plan: Plan, *, with_sender: bool = False) -> exp.Expr:
 
 def _blocks(plan: Plan, send: Send) -> list[exp.Expr | None]:
     """Conditions that part the senders."""
-    if not plan.hubs or send.sender not in aliases_read(send.message):
+    read = aliases_read(send.message)
+    if plan.blocks and read & {*ENDS} == {send.sender} and plan.gate(send) in ("all", send.sender):
+        return [*build_sides(plan)]
+    if not plan.hubs or send.sender not in read:
         return [None]
     return [sql(f"$key {side} $hubs", key=column(plan.key), hubs=plan.hubs) for side in ("<", ">=")]
 

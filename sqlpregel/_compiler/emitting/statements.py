@@ -46,7 +46,8 @@ def initial_state(plan: Plan) -> exp.Expr:
     own = {name: value for name, value in plan.initial.items() if name in needed}
     return select(
         plan,
-        "SELECT $values FROM started AS vertex",
+        "SELECT $values FROM started AS vertex" + (" ORDER BY $key" if plan.blocks else ""),
+        key=column(plan.key, VERTEX),
         values=aliased(updates.unchanged(plan) | {ACTIVE: updates.flag(plan.active_initial)}),
         started=select(plan, "SELECT vertex.*, $own FROM vertices AS vertex", own=aliased(own)),
     )
@@ -87,7 +88,8 @@ def _start(plan: Plan) -> dict[str, Statement]:
 
 
 def _dense(plan: Plan) -> dict[str, Statement]:
-    found = {
+    found = {"post": Statement("Each superstep: the messages", sent_by_all(plan), "posted")} if plan.blocks else {}
+    found |= {
         "send": Statement("Each superstep: send and aggregate the messages", updates.inbox(plan), "inbox"),
         "update": Statement("Each superstep: update the vertices", updates.next_state(plan), "state"),
         "count": Statement("Count the active vertices", _count_active("state")),

@@ -2,10 +2,11 @@
 
 from sqlglot import exp
 
+from sqlpregel._compiler.emitting.blocks import in_blocks
 from sqlpregel._compiler.emitting.messages import STEP, grouped, select, sent_by_all, sent_by_frontier, where
 from sqlpregel._compiler.plan import ACTIVE, GLOBALS, GROUP, INBOX, MSG, SUPERSTEP, VERTEX, Plan
 from sqlpregel._compiler.trees import aliases_read, substitute
-from sqlpregel._sql.build import aliased, column, sql
+from sqlpregel._sql.build import aliased, column, sql, union_all
 
 
 def flag(condition: exp.Expr) -> exp.Expr:
@@ -23,7 +24,9 @@ def updated(plan: Plan) -> dict[str, exp.Expr]:
 
 
 def inbox(plan: Plan) -> exp.Expr:
-    query = grouped(plan, sent_by_all(plan))
+    """With blocks, this reads table `posted`, which holds the messages."""
+    sources = in_blocks(plan, "posted", "receiver") if plan.blocks else [sent_by_all(plan)]
+    query = union_all(grouped(plan, sent) for sent in sources)
     if not plan.accept:
         return query
     template = "SELECT inbox.* FROM inbox JOIN state AS vertex ON $key = inbox.receiver"
@@ -36,11 +39,11 @@ def next_state(plan: Plan) -> exp.Expr:
     for name in plan.changing if plan.receivers_only else ():
         template = "CASE WHEN inbox.receiver IS NULL THEN $old ELSE $new END"
         values[name] = sql(template, old=column(name, VERTEX), new=values[name])
-    return select(
-        plan,
-        "SELECT $values FROM state AS vertex LEFT JOIN inbox ON inbox.receiver = $key",
-        values=aliased(values),
-        key=column(plan.key, VERTEX),
+    template = "SELECT $values FROM state AS vertex LEFT JOIN inbox ON inbox.receiver = $key"
+    blocks = zip(in_blocks(plan, "state", plan.key), in_blocks(plan, "inbox", "receiver"), strict=True)
+    return union_all(
+        select(plan, template, values=aliased(values), key=column(plan.key, VERTEX), state=state, inbox=received)
+        for state, received in blocks
     )
 
 

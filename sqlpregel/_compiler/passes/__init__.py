@@ -22,6 +22,7 @@ from sqlpregel._compiler.passes.skip_silent_senders import skip_silent_senders
 from sqlpregel._compiler.passes.sort_edges import sort_edges
 from sqlpregel._compiler.passes.split_guards import split_guards
 from sqlpregel._compiler.passes.start_from_active import start_from_active
+from sqlpregel._compiler.passes.work_in_blocks import work_in_blocks
 from sqlpregel._compiler.passes.write_changes_only import write_changes_only
 from sqlpregel._compiler.plan import Context, Plan
 
@@ -39,6 +40,7 @@ PASSES: tuple[Pass, ...] = (
     hoist_terms,
     drop_unread_joins,
     prune_edge_columns,
+    work_in_blocks,
     number_vertices,
     join_hubs_apart,
     sort_edges,

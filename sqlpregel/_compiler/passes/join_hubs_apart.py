@@ -13,5 +13,5 @@ def join_hubs_apart(plan: Plan, context: Context) -> Plan | None:
         Before: FROM edges AS edge JOIN (... FROM state AS src) AS src
         After:  FROM edges AS edge JOIN (... WHERE key < 8) ... UNION ALL ... JOIN (... WHERE key >= 8)
     """
-    too_many = plan.numbered and context.vertex_count > tuning.JOINED_BY_ARRAY
+    too_many = plan.numbered and not plan.blocks and context.vertex_count > tuning.JOINED_BY_ARRAY
     return replace(plan, hubs=tuning.JOINED_BY_ARRAY) if too_many else None

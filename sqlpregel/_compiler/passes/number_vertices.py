@@ -16,4 +16,4 @@ def number_vertices(plan: Plan, context: Context) -> Plan | None:
     # A frontier visits most edges only once or twice, which pays for replacing text ids alone.
     visits_often = not plan.sparse or not types.is_integer(plan.types[VERTEX]["id"])
     pays = large and visits_often and plan.may_last(tuning.NUMBERING_SUPERSTEPS)
-    return replace(plan, numbered=True) if context.traits.dense_keys and pays else None
+    return replace(plan, numbered=True) if context.traits.dense_keys and pays and not plan.blocks else None

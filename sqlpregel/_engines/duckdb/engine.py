@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 
 _STATEMENTS_KEPT = 16
 _FEW_GROUPS_BITS = 12
-_MOST_CELLS = 2**24
+_MOST_CELLS = 2**25
 _MOST_BITS = 2**22
 """DuckDB copies a string of bits for each chunk of rows, so a longer one is slower than a hash table."""
 _UNITS = {"bytes": 0, "KiB": 10, "MiB": 20, "GiB": 30, "TiB": 40, "PiB": 50}
@@ -239,6 +239,9 @@ class DuckDBEngine(Engine):
         if hints.few_groups or hints.recursive:
             # Clearing an array of every vertex would take longer than the whole statement.
             settings["perfect_ht_threshold"] = _FEW_GROUPS_BITS
+        elif hints.rows_read is not None:  # likewise, if a few rows have ids that lie far apart
+            bits = max((hints.rows_read * 2).bit_length(), _FEW_GROUPS_BITS)
+            settings["perfect_ht_threshold"] = min(bits, self._tuning["perfect_ht_threshold"])
         if hints.recursive and self.host is None:  # a caller's threads belong to the whole database
             # Threads gain little on such steps, and in some runs wait for each other at every one: ten times as slow.
             settings["threads"] = 1

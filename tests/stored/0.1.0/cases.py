@@ -5,6 +5,9 @@ import runpy
 from functools import partial
 from pathlib import Path
 
+import pyarrow
+import pyarrow.csv
+
 import sqlpregel
 from sqlpregel import Graph, Pregel, Program, graphx
 from sqlpregel import functions as F
@@ -34,6 +37,12 @@ def example(*files):
 
 def rings(**options):
     return Graph(HERE / "rings.csv", **options)
+
+
+def named_rings():
+    """The same edges with text ids, whose order is another."""
+    edges = pyarrow.csv.read_csv(HERE / "rings.csv").to_pydict()
+    return Graph(pyarrow.table(edges | {end: [f"v{id_}" for id_ in edges[end]] for end in ("src", "dst")}))
 
 
 def cookbook(name, program=None, **options):
@@ -102,6 +111,9 @@ RUNS = {
     "strong-components": algorithm("components", rings, strong=True),
     "k-core": algorithm("k_core", rings),
     "label-propagation": algorithm("label_propagation", rings, weight="weight", max_iter=4),
+    "text-components": algorithm("components", named_rings),
+    "text-strong-components": algorithm("components", named_rings, strong=True),
+    "text-label-propagation": algorithm("label_propagation", named_rings, weight="weight", max_iter=4),
     "topological-levels": algorithm("topological_levels", lineage),
 }
 
