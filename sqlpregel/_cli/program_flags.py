@@ -5,6 +5,7 @@ import dataclasses
 import datetime
 import os
 import shlex
+import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
