@@ -6,6 +6,7 @@ from small import chain, graph_of, values
 import sqlpregel
 from sqlpregel import Pregel
 from sqlpregel._compiler.emitting import recursion
+from sqlpregel._engines.duckdb.engine import DuckDBEngine
 from sqlpregel._sql.build import column
 
 
@@ -80,3 +81,24 @@ def test_the_end_of_a_monotone_query_is_not_saved_as_a_superstep(tmp_path, monke
 def test_a_chosen_interval_is_kept_in_a_deep_run(tmp_path):
     result = sqlpregel.shortest_paths(chain(200), 0, checkpoint_dir=tmp_path, checkpoint_interval=50)
     assert [step.number for step in result.history if step.plan == "recursive"] == [50, 100, 150, 199]
+
+
+@pytest.mark.parametrize("direction", ["sender", "either", "in"])
+def test_a_recursive_superstep_looks_up_the_far_end_and_scans_no_vertices(monkeypatch, direction):
+    plans, fetch = [], DuckDBEngine._fetch
+
+    def explaining(engine, statement, given):
+        if "WITH RECURSIVE" in statement:
+            plans.append(fetch(engine, f"EXPLAIN {statement}", given)[0][1])
+        return fetch(engine, statement, given)
+
+    monkeypatch.setattr(DuckDBEngine, "_fetch", explaining)
+    near, far, start = ("dst", "src", 99) if direction == "in" else ("src", "dst", 0)
+    builder = Pregel(chain(100)).with_vertex_column("x", f"CASE WHEN id = {start} THEN 0 END", "coalesce(msg, x)")
+    send = builder.send_msg_to_src if direction == "in" else builder.send_msg_to_dst
+    send(f"CASE WHEN {far}.x IS NULL OR {far}.x % 7 > {near}.x + 9 THEN {near}.x + 1 END").agg_msgs("avg(msg)")
+    builder.set_active_direction(direction).set_update_active_vertex_expression("msg IS NOT NULL")
+    result = builder.set_early_stopping(True).set_max_iter(None).run()
+    assert values(result) == {n: abs(n - start) for n in range(100)}
+    assert plans[0].count("Recursive Key Join") > 1
+    assert "Rec Rec CTE Scan" not in plans[0]

@@ -4,29 +4,54 @@ from sqlglot import exp
 
 from sqlpregel._compiler import tuning
 from sqlpregel._compiler.emitting.goal import worth_hearing
-from sqlpregel._compiler.emitting.messages import STEP, sent_by_frontier
+from sqlpregel._compiler.emitting.messages import STEP, sent_by_frontier, where
 from sqlpregel._compiler.emitting.updates import changes, unchanged
-from sqlpregel._compiler.plan import ACTIVE, EDGE, VERTEX, Monotone, Plan
-from sqlpregel._compiler.trees import aliases_read
+from sqlpregel._compiler.plan import ACTIVE, EDGE, ENDS, VERTEX, Monotone, Plan
+from sqlpregel._compiler.trees import aliases_read, substitute
 from sqlpregel._sql import types
 from sqlpregel._sql.build import RESERVED_PREFIX, aliased, column, identifier, sql
 
 _REST = f"{RESERVED_PREFIX}rest"
 _BOUND = f"{RESERVED_PREFIX}bound"
 _WAITS = f"{RESERVED_PREFIX}waits"
+_RECURRING = exp.table_("run", db="recurring")
+"""Inside the query: every vertex, with its latest values."""
 
 
 def exact(plan: Plan) -> exp.Expr:
     """The state after supersteps `$first` to `$last` at most. Each row also has the step that wrote it."""
     start = unchanged(plan) | {STEP: sql("CAST($first AS BIGINT) - 1")}
     recent = sql("SELECT * FROM run WHERE $step < $last", step=column(STEP))
-    step = sql(changes(plan, exp.table_("run", db="recurring"), stepped=True), frontier=recent)
+    step = sql(changes(plan, _RECURRING, stepped=True), frontier=recent)
+    for messages in [query for query in step.find_all(exp.Select) if _joins_far_end(query)]:
+        messages.replace(_joined_first(messages))
     query = sql(
         "WITH RECURSIVE run AS (SELECT $start FROM state AS vertex UNION ALL SELECT * FROM step) SELECT * FROM run",
         start=aliased(start),
         step=step,
     )
     return keyed(query, list(start), [column(plan.key)])
+
+
+def _joins_far_end(query: exp.Select) -> bool:
+    tables = (join.this for join in query.args.get("joins") or ())
+    return any(table.alias in ENDS and table.text("db") == _RECURRING.db for table in tables)
+
+
+def _joined_first(messages: exp.Select) -> exp.Expr:
+    """The same query, with every test after its joins.
+
+    DuckDB looks a vertex up by its key only if the join has no other condition, and else scans them all at each step.
+    OFFSET keeps it from moving the tests back.
+    """
+    parts = [*messages.expressions, *filter(None, [messages.args.get("where")])]
+    read = dict.fromkeys(c for part in parts for c in part.find_all(exp.Column) if c.table in (EDGE, *ENDS))
+    names: dict[exp.Expr, exp.Column] = {c: column(f"{RESERVED_PREFIX}read{n}") for n, c in enumerate(read)}
+    joined = messages.select(*aliased({new.name: old for old, new in names.items()}), append=False).offset(0)
+    values = [substitute(value.unalias(), names).as_(identifier(value.output_name)) for value in messages.expressions]
+    tests = joined.args.pop("where", None)
+    query = sql("SELECT $values FROM joined", values=values, joined=joined)
+    return where(query, [substitute(tests.this, names)] if tests else [])
 
 
 def settled(plan: Plan) -> exp.Expr:
@@ -61,7 +86,7 @@ def fixed_point(plan: Plan, proof: Monotone) -> exp.Expr:
         awake = sql("SELECT * FROM run WHERE $value IS DISTINCT FROM $rest", value=value, rest=rest)
         others = ", NULL"
     if plan.goal and len(plan.goal.ids) <= tuning.WATCHED_IN_RECURSION:
-        awake = worth_hearing(plan, plan.goal, awake, exp.table_("run", db="recurring"))
+        awake = worth_hearing(plan, plan.goal, awake, _RECURRING)
     if _offers_vary(plan, proof):
         start[_WAITS] = sql("0")
         keys.append(exp.Max(this=column(_WAITS)))
