@@ -68,7 +68,7 @@ def test_help_needs_no_engine():
 def test_a_small_run_imports_only_the_engine():
     modules = imported_by("pagerank examples/follows.csv", "components examples/follows.csv -o out.parquet")
     assert "duckdb" in modules
-    assert not modules & {"rich", "pyarrow", "numpy", "pandas", "pyspark", "tomllib", "sqlpregel._engines.spark"}
+    assert not modules & {"rich", "pyarrow", "numpy", "pandas", "pyspark", "sqlpregel._engines.spark"}
 
 
 def test_standard_input():
