@@ -12,6 +12,9 @@ TILE_BITS = 15
 JOINED_BY_ARRAY = 2**20
 """The widest range of keys that DuckDB joins through an array, in half the time of a hash table."""
 
+JOINED_BYTES = 100
+"""What a vertex takes in the hash tables of a superstep."""
+
 FEW_EDGES = 4
 """Up to this many edges a vertex, a superstep's time goes to the vertices, and there are no hubs to put first."""
 

@@ -14,4 +14,6 @@ def join_hubs_apart(plan: Plan, context: Context) -> Plan | None:
         After:  FROM edges AS edge JOIN (... WHERE key < 8) ... UNION ALL ... JOIN (... WHERE key >= 8)
     """
     too_many = plan.numbered and not plan.blocks and context.vertex_count > tuning.JOINED_BY_ARRAY
-    return replace(plan, hubs=tuning.JOINED_BY_ARRAY) if too_many else None
+    # DuckDB runs out of memory on two such joins that both have to spill.
+    fits = context.vertex_count * tuning.JOINED_BYTES <= context.traits.memory
+    return replace(plan, hubs=tuning.JOINED_BY_ARRAY) if too_many and fits else None

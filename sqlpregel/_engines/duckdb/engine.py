@@ -38,6 +38,9 @@ if TYPE_CHECKING:
 _STATEMENTS_KEPT = 16
 _FEW_GROUPS_BITS = 12
 _MOST_CELLS = 2**25
+_CELL_BYTES = 32
+_UNDIVIDED_BYTES = 500_000_000
+"""Of a memory limit above this, a sixth is held back for what DuckDB does not count: arrays, and freed memory."""
 _MOST_BITS = 2**22
 """DuckDB copies a string of bits for each chunk of rows, so a longer one is slower than a hash table."""
 _UNITS = {"bytes": 0, "KiB": 10, "MiB": 20, "GiB": 30, "TiB": 40, "PiB": 50}
@@ -79,19 +82,22 @@ class DuckDBEngine(Engine):
         """Settings for speed. `cursor` applies them, so that no statement has to run while Ctrl-C unwinds."""
         self._applied: dict[str, int] = {}
         self._parse = functools.lru_cache(_STATEMENTS_KEPT)(self._cursor.extract_statements)
-        self.traits = self._tune()
+        self.traits = self._tune(is_limited=memory_limit is not None)
 
-    def _tune(self) -> Traits:
+    def _tune(self, *, is_limited: bool) -> Traits:
         with self.cursor() as cursor:
             ((limit, threads),) = cursor.execute(
                 "SELECT current_setting('memory_limit'), current_setting('threads')"
             ).fetchall()
             amount, _, unit = limit.partition(" ")
             memory = int(float(amount) * 2 ** _UNITS[unit]) if unit in _UNITS else 2**62
-            # Grouping dense keys in an array is twice as fast as hashing them, but each thread
-            # holds a whole array, outside the memory limit, and all must be merged.
-            cells = min(memory // 256, _MOST_CELLS - 1) // threads
-            bits = max(cells.bit_length(), _FEW_GROUPS_BITS)
+            # Grouping dense keys in an array is twice as fast as hashing them. But each thread has an array, one
+            # more takes their sum, and DuckDB counts none of them: they get an eighth of the memory.
+            cells = min(memory // 8 // _CELL_BYTES // (threads + 1), _MOST_CELLS // threads)
+            bits = max(cells.bit_length() - 1, _FEW_GROUPS_BITS)
+            if is_limited and memory > _UNDIVIDED_BYTES:
+                memory -= (memory - _UNDIVIDED_BYTES) // 6
+                cursor.execute(f"SET memory_limit = '{memory} bytes'")
             self._tuning = {"perfect_ht_threshold": bits, "threads": threads}
             self._applied = {"threads": threads}
             pin(cursor)
