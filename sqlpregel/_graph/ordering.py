@@ -20,11 +20,14 @@ def places(graph: GraphTables) -> Table | None:
     # A cluster would have to number them on one machine.
     if not (is_text(graph.edge_schema["src"]) if engine.traits.dense_keys else keys and keys.own_id != "id"):
         return None
-    place = "row_number() OVER (ORDER BY $order)" if engine.traits.dense_keys else "{'own': $own, 'id': parts.id}"
     order: list[exp.Expr] = columns([*keys.groups, keys.own_id] if keys else ["id"], "parts")
-    query = f"SELECT parts.id, {place} AS place FROM parts"
 
     def make() -> Table:
+        place = "{'own': $own, 'id': parts.id}"
+        if engine.traits.dense_keys:
+            most = 2 * graph.edge_count + (graph.listed.rows if graph.listed else 0)
+            place = f"CAST(row_number() OVER (ORDER BY $order) AS {'INTEGER' if most < 2**31 else 'BIGINT'})"
+        query = f"SELECT parts.id, {place} AS place FROM parts"
         if not keys:
             return engine.keep(query, order=order, parts=graph.ids_for_one_reading())
         present = " SEMI JOIN vertices ON vertices.id = parts.id" if graph.listed else ""  # only then are ids lost
