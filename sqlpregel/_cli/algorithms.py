@@ -33,6 +33,7 @@ _SETTINGS: dict[Value, dict[str, Any]] = {
     Value.FILE: {"metavar": "FILE"},
     Value.NAME: {"metavar": "NAME"},
 }
+_NAME_COLUMNS = (Value.COLUMN, Value.COLUMNS, Value.EXPRESSION, Value.EXPRESSIONS)
 
 
 def commands() -> Iterator[Command]:
@@ -76,7 +77,8 @@ def _perform(algorithm: Algorithm, /, **flags: Any) -> None:
     if algorithm.table:
         perform_on_table(flags, compute)
     else:
-        perform(flags, compute)
+        names_columns = any(o.value in _NAME_COLUMNS for o in algorithm.options if o.flag in given)
+        perform(flags, compute, ends_only=algorithm.by_vertex and not names_columns)
 
 
 def _given(options: Sequence[Option], flags: Mapping[str, Any]) -> dict[str, Any]:

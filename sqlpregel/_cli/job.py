@@ -15,7 +15,7 @@ from sqlpregel._cli.progress import Progress
 from sqlpregel._engines.backend import Backend, Resources
 from sqlpregel._engines.choice import backend_named
 from sqlpregel._io.files import STANDARD_INPUT, find
-from sqlpregel._io.options import ReadOptions
+from sqlpregel._io.options import EndsOnly, ReadOptions
 from sqlpregel._report import phrases
 from sqlpregel._runtime.options import RunOptions, check_options
 from sqlpregel.errors import InputError, ProgramError
@@ -27,13 +27,20 @@ from sqlpregel.result import Result
 Flags = Mapping[str, Any]
 
 _GRAPH_ARGUMENTS = ("edges", "vertices", "src", "dst", "id", "bipartite", "group_by", "missing_vertices")
+_READ_EDGE_COLUMNS = ("where", "report", "checkpoint_dir")
 _COMPANIONS = {"output_table": "output", "checkpoint_interval": "checkpoint_dir", "resume": "checkpoint_dir"}
 
 
-def perform(flags: Flags, compute: Callable[..., Result], *, also_reads: Sequence[Path] = ()) -> None:
-    """`compute` takes the graph, and the options of a run if the command has their flags."""
+def perform(
+    flags: Flags, compute: Callable[..., Result], *, also_reads: Sequence[Path] = (), ends_only: bool = False
+) -> None:
+    """`compute` takes the graph, and the options of a run if the command has their flags.
+
+    With `ends_only`, it reads no column of the edges but their ends.
+    """
+    ends_only = ends_only and not any(flags.get(name) for name in _READ_EDGE_COLUMNS)
     progress, options = _prepare(flags, also_reads)
-    with progress, opened(flags, progress) as graph:
+    with progress, opened(flags, progress, ends_only=ends_only) as graph:
         _check_outputs(flags, graph._inputs.files, graph._inputs.tables)
         progress.phase("Laying out the graph" if options else "Computing")
         _conclude(compute(graph, **options), flags, progress)
@@ -70,10 +77,8 @@ def _conclude(result: Result, flags: Flags, progress: Progress) -> None:
         console.note(_summary(result, flags, time.perf_counter() - began), dim=True)
 
 
-def _read_options(flags: Flags) -> ReadOptions:
-    return ReadOptions(
-        **{field.name: flags[field.name] for field in dataclasses.fields(ReadOptions) if field.name in flags}
-    )
+def _read_options(flags: Flags, kind: type[ReadOptions] = ReadOptions) -> ReadOptions:
+    return kind(**{field.name: flags[field.name] for field in dataclasses.fields(ReadOptions) if field.name in flags})
 
 
 def _started(flags: Flags, progress: Progress) -> contextlib.AbstractContextManager[dict[str, Any]]:
@@ -86,9 +91,9 @@ def _started(flags: Flags, progress: Progress) -> contextlib.AbstractContextMana
 
 
 @contextlib.contextmanager
-def opened(flags: Flags, progress: Progress) -> Iterator[Graph]:
+def opened(flags: Flags, progress: Progress, *, ends_only: bool = False) -> Iterator[Graph]:
     """The graph that the flags describe, on their engine."""
-    read = _read_options(flags)
+    read = _read_options(flags, EndsOnly if ends_only else ReadOptions)
     with contextlib.ExitStack() as resources:
         engine = resources.enter_context(_started(flags, progress))
         progress.phase("Reading the graph")

@@ -86,6 +86,10 @@ class ReadOptions:
                 ) from None
 
 
+class EndsOnly(ReadOptions):
+    """Nothing will read the edges' other columns, so a reader may leave them NULL."""
+
+
 def for_vertices(options: ReadOptions) -> ReadOptions:
     """The options with the vertex file's layout in place of the edge file's."""
     own = {k.removeprefix("vertex_"): v for k, v in vars(options).items() if k.startswith("vertex_")}

@@ -5,6 +5,7 @@ doubles the time of a load, and showing here that a column has none of them cost
 """
 
 import codecs
+import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -31,12 +32,13 @@ class Survey:
     """Some quoted cell may have outer spaces, or look like NULL."""
 
 
-def surveyed(file: File, layout: Layout, null: str) -> Survey:
+def surveyed(file: File, layout: Layout, null: str, *, chunks: int | None = None) -> Survey:
+    """`chunks` makes it a guess, from the first few."""
     delimiter = layout.delimiter.encode()
     classes = _classes(delimiter)
     integers, padded, irregular = layout.numeric, False, not _has_plain_top(file, layout)
     exact = False
-    for chunk in body_of(file, layout):
+    for chunk in itertools.islice(body_of(file, layout), chunks):
         if integers:
             outline = chunk.translate(classes)
             if _LEADING_ZERO.search(outline):
