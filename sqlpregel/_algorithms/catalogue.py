@@ -6,6 +6,7 @@ The functions are imported when they are first used, so that `--help` need not w
 from typing import TYPE_CHECKING
 
 from sqlpregel._algorithms.declaration import Algorithm, Command, Loop, Meaning, Option, Switch, Value
+from sqlpregel._algorithms.patterns.motifs.syntax import terms_of
 
 if TYPE_CHECKING:  # so that editors and type checkers know each signature
     from sqlpregel._algorithms.centrality.degrees import degrees as degrees
@@ -268,7 +269,7 @@ CATALOGUE = (
         Loop.NONE,
         {},
         [
-            Option("pattern", Value.NAME, "The pattern.", "PATTERN", required=True),
+            Option("pattern", Value.NAME, "The pattern.", "PATTERN", required=True, check=terms_of),
             Option("match", Value.EXPRESSIONS, "Keep the matches that meet a condition: 'a.id < b.id'. Repeatable."),
             Option("select", Value.EXPRESSIONS, "The columns: 'a.id, count(*) AS n'. Default: all. Repeatable."),
             Option("limit", Value.COUNT, "Stop at this many rows, with a warning if there are more."),

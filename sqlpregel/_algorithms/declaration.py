@@ -1,7 +1,7 @@
 """The terms in which the catalogue describes an algorithm. Imports nothing heavy, since `--help` reads them."""
 
 import enum
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 
@@ -52,6 +52,8 @@ class Option:
     spelled: str | None = None
     """The flag, if it is not the name with dashes. A word in capitals is an argument that comes before the input."""
     required: bool = False
+    check: Callable[[str], object] | None = None
+    """Lets the command line refuse a bad value before it reads the input."""
 
     @property
     def flag(self) -> str:

@@ -66,6 +66,9 @@ def _perform(algorithm: Algorithm, /, **flags: Any) -> None:
     from sqlpregel._cli.job import perform, perform_on_table
 
     given = _given(algorithm.options, flags)
+    for option in algorithm.options:
+        if option.check and option.flag in given:
+            option.check(given[option.flag])
     for switch, variant in _variants(algorithm).items():
         if flags[_key(switch.flag)]:
             if unknown := [flag for flag in given if flag not in (option.flag for option in variant.options)]:

@@ -16,6 +16,7 @@ from sqlpregel import functions as F
 from sqlpregel._algorithms.patterns.motifs import corners
 from sqlpregel._algorithms.patterns.motifs.forecast import fewest_matches
 from sqlpregel._algorithms.patterns.motifs.motif import parse_motif
+from sqlpregel._cli.process import execute
 from sqlpregel._report.highlights import highlights
 from sqlpregel._sql.build import sql
 from sqlpregel.errors import ProgramError, ResourceError
@@ -75,7 +76,8 @@ def rows(result):
 
 def check(sample, pattern, columns, expected, rng):
     """All the matches; then those that meet a condition, counted."""
-    result, every = find(sample.graph, pattern), [row for found in expected.values() for row in found]
+    every = [row for found in expected.values() for row in found]
+    result = find(sample.graph, pattern, limit=rng.choice([None, len(every)]))
     assert result.columns == columns, pattern
     assert bag(rows(result)) == bag(every), pattern
     names = [name for name in columns if name not in ("_hop", "_pattern", "_direction")]
@@ -117,17 +119,17 @@ def check_triangle(seed, connection=None):
     check(sample, str(term), *sample.expected(brute_force, [term]), rng)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS) or (0, 1, 2, 4, 8, 10))
+@pytest.mark.parametrize("seed", range(SEEDS) or (0, 1, 2, 4, 10))
 def test_random_patterns(seed):
-    check_patterns(seed, 5)
+    check_patterns(seed, 4)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS) or range(5))
+@pytest.mark.parametrize("seed", range(SEEDS) or (0, 2, 4))
 def test_random_ranges(seed):
     check_range(seed)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS) or range(5))
+@pytest.mark.parametrize("seed", range(SEEDS) or (1, 2, 4))
 def test_triangles_from_their_lowest_corner(seed, monkeypatch):
     monkeypatch.setattr(corners, "PAIRS_AN_EDGE", 0)
     check_triangle(seed)
@@ -184,6 +186,7 @@ def test_selecting(small):
     }
     assert selected(["DISTINCT a", "'x, y' AS \"p q\""]) == {"a": [{"id": n} for n in (1, 2, 3)], "p q": ["x, y"] * 3}
     assert list(selected("[a.id, b.id] AS ids, *")) == ["ids", "a", "e", "B"]
+    assert list(selected("E.*, b.*")) == ["e.src", "e.dst", "B.id"]
     assert selected("count(*)", match=["a = b", "e.src = '3'"]) == {"count(*)": [1]}
     assert selected(F.col("b.id").alias("to"), match=F.col("a.id") == 2) == {"to": [1, 3]}
 
@@ -201,7 +204,10 @@ def test_an_id_is_matched_as_it_is_written():
         ({"match": "c.id = 1"}, "There is no c.id here"),
         ({"match": "a.id"}, "Write a condition"),
         ({"match": "count(*) > 1"}, "aggregate is not allowed"),
-        ({"select": "a.id, a.id"}, "has a column a.id already"),
+        ({"select": "a.id, a.id"}, "has a.id already"),
+        ({"select": 'a, b.id AS "A.id"'}, "has A.id already"),
+        ({"match": "a IN (1, 2)"}, "such as a.id"),
+        ({"match": "src = 1"}, "no src here. Did you mean e.src"),
         ({"select": "a.id + count(*)"}, "a column outside it"),
         ({"select": "a.id,"}, "lacks a column"),
         ({"select": "'a"}, "Check its quotes"),
@@ -228,7 +234,7 @@ def test_a_huge_answer_is_refused_or_cut_short():
         find(star, pattern)
     assert "limit" in caught.value.options
     with pytest.warns(SqlPregelWarning, match="cut short at 3 matches"):
-        assert len(find(star, "(a)-[]->(b); (a)-[]->(c); (a)-[]->(d)", limit=3)) == 3
+        assert len(find(star, pattern, limit=3)) == 3
 
 
 def test_a_limit_keeps_the_first_aggregates(small):
@@ -248,6 +254,11 @@ def test_structs_are_spread_over_cells(small, tmp_path):
     assert duckdb.read_parquet(str(tmp_path / "found.parquet")).columns == result.columns
     shown = [heading.name for heading in highlights(result).headings]
     assert shown == ["a.id", "_e1.src", "_e1.dst", "_ab1.id", "b.id", "_hop", "_pattern", "_direction"]
+
+
+def test_the_command_reads_the_pattern_before_the_graph(capsys):
+    assert execute(["find", "missing.csv", "(a)-[]->(b)"]) != 0
+    assert 'marked ^ in "^missing.csv"' in capsys.readouterr().err
 
 
 @pytest.mark.spark

@@ -65,7 +65,7 @@ class Scope:
             return f"{name} is a whole row. Name a column of it, such as {head}.{next(iter(self.prefixed[head]))}."
         if name.startswith(_CURLY_QUOTES):
             return f"{name} has curly quotes, which SQL reads as letters. Put text in straight single quotes."
-        hint = f" {_HINTS[head]}" if head in _HINTS else ""
+        hint = f" {_HINTS[head]}" if head in _HINTS and "params" in self.prefixed else ""
         cure = self._mapping_hint(name) if "id" in self.bare and "." not in name and not hint else ""
         return f"There is no {name} here.{hint} {choices(name, valid)}{cure}"
 

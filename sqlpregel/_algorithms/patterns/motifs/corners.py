@@ -11,7 +11,6 @@ from collections.abc import Collection, Iterator, Sequence
 from sqlglot import exp
 
 from sqlpregel._algorithms.patterns.motifs.motif import Link, Shape
-from sqlpregel._compiler.trees import aliases_read
 from sqlpregel._engines.base import Table
 from sqlpregel._graph.tables import GraphTables
 from sqlpregel._sql.build import RESERVED_PREFIX, columns, sql
@@ -31,14 +30,11 @@ FROM arcs JOIN sizes AS a ON a.id = arcs.src JOIN sizes AS b ON b.id = arcs.dst
 """
 
 
-def triangle(graph: GraphTables, shape: Shape, conditions: Sequence[exp.Expr]) -> list[Link]:
+def triangle(graph: GraphTables, shape: Shape) -> list[Link]:
     """The shape's three links, if it is a triangle that is worth finding in this way. Otherwise none."""
     links = [link for part in shape.parts for link in part.links]
     sides = {frozenset((link.src, link.dst)) for link in links if link.src != link.dst}
     if not len(links) == len(sides) == len(set().union(*sides)) == 3 or any(part.negated for part in shape.parts):
-        return []
-    # A condition on one vertex or edge may leave so few that it is better to start from those.
-    if any(len(aliases_read(condition)) < 2 for condition in conditions):
         return []
     size = "CAST(out_degree + in_degree AS DOUBLE)"
     (mean,) = graph.engine.row(f"SELECT sum({size} * {size}) / nullif(sum({size}), 0) FROM d", d=graph.degrees)

@@ -10,7 +10,7 @@ from sqlpregel._algorithms.limits import bounded_by, check_room, keep_at_most
 from sqlpregel._algorithms.patterns.motifs import values
 from sqlpregel._algorithms.patterns.motifs.forecast import fewest_matches, most_matches
 from sqlpregel._algorithms.patterns.motifs.joins import Matcher
-from sqlpregel._algorithms.patterns.motifs.motif import DIRECTION, HOP, Motif, parse_motif
+from sqlpregel._algorithms.patterns.motifs.motif import DIRECTION, HOP, Kind, Motif, parse_motif
 from sqlpregel._algorithms.patterns.motifs.request import Request, bind
 from sqlpregel._algorithms.patterns.motifs.selecting import selected, selected_by_group
 from sqlpregel._graph.tables import GraphTables
@@ -64,7 +64,7 @@ def find(
     with Run(tables) as run, bounded_by(_CURE):
         if limit is None and not request.summarises and not request.conditions:
             _check_size(tables, motif, request)
-        matcher = Matcher(tables, motif)
+        matcher = Matcher(tables, motif, few_wanted=limit is not None and not request.summarises)
         named = selected_by_group(matcher, request) if tables.groups and select is not None else None
         found = sql("SELECT * FROM named", named=named) if named else selected(matcher, request)
         # Finding the first matches in order would mean finding them all.
@@ -72,14 +72,18 @@ def find(
         rows = keep_at_most(tables.engine, found, limit, noun, order)
         leading = [name for name in (HOP, DIRECTION) if name in motif.columns and select is None]
         record = run.finish(rows, _sortable(rows.schema, leading), noun=noun)
-    structs = [name for name, tree in request.columns.items() if _is_whole(tree, rows.schema[name])]
-    return Result(graph, dataclasses.replace(record, flat=_flat(record, structs, leading)))
+    return Result(graph, dataclasses.replace(record, flat=_flat(record, _structs(tables, motif, request), leading)))
+
+
+def _structs(graph: GraphTables, motif: Motif, request: Request) -> dict[str, types.Schema]:
+    """The columns that are whole vertices or edges, each with its fields."""
+    kinds = {name: motif.columns[tree.name] for name, tree in request.columns.items() if values.is_whole(tree)}
+    return {name: values.fields(graph, kind) for name, kind in kinds.items() if kind is not Kind.LABEL}
 
 
 def _check_size(graph: GraphTables, motif: Motif, request: Request) -> None:
-    schemas = values.schemas(graph, motif)
-    read = [tree for tree in request.columns.values() if isinstance(tree, exp.Column) and tree.table == values.MATCH]
-    row_bytes = _BYTES_A_VALUE * max(len(request.columns), sum(len(schemas[values.alias(c.name)]) for c in read))
+    structs = _structs(graph, motif, request)
+    row_bytes = _BYTES_A_VALUE * sum(len(structs[name]) if name in structs else 1 for name in request.columns)
     longest = motif.shapes[0]
     if most_matches(graph, longest) * row_bytes > _SURELY_FITS:
         check_room(graph.engine, fewest_matches(graph, longest), row_bytes, _MATCHES, _CURE)
@@ -91,20 +95,16 @@ def _sortable(schema: Mapping[str, exp.DataType], leading: Sequence[str] = ()) -
     return [name for name in names if not types.holds(schema[name], exp.DType.MAP, exp.DType.VARIANT)]
 
 
-def _is_whole(tree: exp.Expr, type_: exp.DataType) -> bool:
-    return isinstance(tree, exp.Column) and tree.table == values.MATCH and type_.this == exp.DType.STRUCT
-
-
-def _flat(record: RunRecord, structs: Sequence[str], leading: Sequence[str]) -> RunRecord | None:
+def _flat(record: RunRecord, structs: Mapping[str, types.Schema], leading: Sequence[str]) -> RunRecord | None:
     """The same rows, with a column such as `a.id` for each field of a vertex or edge."""
-    cells: dict[str, exp.Expr] = {}
-    for name, type_ in record.table.schema.items():
-        if name not in structs:
-            cells[name] = column(name, "t")
-            continue
-        for part in types.fields(type_):
-            cells[f"{name}.{part}"] = exp.Dot(this=column(name, "t"), expression=identifier(part))
     if not structs:
         return None
+    cells: dict[str, exp.Expr] = {}
+    for name in record.table.schema:
+        value = column(name, "t")
+        fields: dict[str, exp.Expr] = {
+            f"{name}.{part}": exp.Dot(this=value.copy(), expression=identifier(part)) for part in structs.get(name, ())
+        }
+        cells |= fields or {name: value}
     table = record.table.engine.view("SELECT $cells FROM t", cells=aliased(cells), t=record.table)
     return dataclasses.replace(record, table=table, order=tuple(_sortable(table.schema, leading)))

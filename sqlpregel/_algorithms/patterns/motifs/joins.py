@@ -37,16 +37,22 @@ class _Piece:
     alias: str
     rows: Table | exp.Expr
     holds: Sequence[tuple[exp.Column, str]]
-    """Values of the match, each with its column here. The first is a vertex's id, or an edge's source."""
-    closes: bool = False
-    """It must be joined after both the pieces that it meets."""
+    """Values of the match, each with its column here."""
+    after: Sequence[exp.Column] = ()
+    """Ids whose pieces the engine must join before this one."""
+
+    @property
+    def an_id(self) -> exp.Column:
+        """Every piece starts with a vertex's id, or with an edge's source."""
+        return self.holds[0][0]
 
 
 class Matcher:
     """It holds the tables that its queries read, so it must outlive them."""
 
-    def __init__(self, graph: GraphTables, motif: Motif) -> None:
+    def __init__(self, graph: GraphTables, motif: Motif, *, few_wanted: bool) -> None:
         self.graph = graph
+        self._few_wanted = few_wanted
         self._motif = motif
         self._ranked: list[Table] = []
 
@@ -78,17 +84,20 @@ class Matcher:
     def _edge_pieces(
         self, shape: Shape, read: set[exp.Column], conditions: Sequence[exp.Expr]
     ) -> Iterator[list[_Piece]]:
-        if triangle := corners.triangle(self.graph, shape, conditions):
+        # A condition on one name may leave so few rows that the engine had better choose where to start.
+        narrowed = any(len(aliases_read(condition)) < 2 for condition in conditions)
+        if not narrowed and (triangle := corners.triangle(self.graph, shape)):
             ranked = corners.ranked_arcs(self.graph, {value.name for value in read})
             self._ranked.append(ranked)
-            for first, second, facing in corners.from_each_corner(triangle, ranked):
-                yield [self._link(*first), self._link(*second), dataclasses.replace(self._link(*facing), closes=True)]
+            for sides in corners.from_each_corner(triangle, ranked):
+                first, second, facing = (self._link(*side) for side in sides)
+                yield [first, second, dataclasses.replace(facing, after=[id_ for id_, _ in facing.holds[:2]])]
             return
         pieces: list[_Piece] = []
         for n, part in enumerate(shape.parts):
             if not part.negated:
                 pieces += [self._part(shape, n, part, conditions)] if part.distinct else map(self._link, part.links)
-        yield pieces
+        yield _one_by_one(pieces) if self._few_wanted and not narrowed else pieces
 
     def _link(self, link: Link, along: exp.Expr | None = None, against: exp.Expr | None = None) -> _Piece:
         """`along` are the edges that may serve in the link's direction, and `against` those that may in the other."""
@@ -135,7 +144,7 @@ class Matcher:
 
     def _group_pieces(self, pieces: Sequence[_Piece], *, wanted: bool) -> list[_Piece]:
         """No edge leaves a group, so it is enough to look up one vertex of each connected set of pieces."""
-        ids = [piece.holds[0][0] for piece, connected in _in_order(pieces) if not connected]
+        ids = [piece.an_id for piece, connected in _in_order(pieces) if not connected]
         if len(ids) == 1 and not wanted:
             return []
         members = self.graph.members()
@@ -181,6 +190,20 @@ def _in_order(pieces: Sequence[_Piece]) -> Iterator[tuple[_Piece, bool]]:
         yield piece, bool(meeting)
 
 
+def _one_by_one(pieces: list[_Piece]) -> list[_Piece]:
+    """Left alone, DuckDB stores all the matches of one half of a long chain before it gives the first of the whole.
+
+    For a cycle that is the better plan, since the halves meet at both their ends.
+    """
+    held: set[exp.Column] = set()
+    for piece, _ in _in_order(pieces):
+        own = {value for value, _ in piece.holds}
+        if len(own & held) > 1:
+            return pieces
+        held |= own
+    return [*pieces[:1], *(dataclasses.replace(piece, after=[pieces[0].an_id]) for piece in pieces[1:])]
+
+
 def _joined(
     pieces: Sequence[_Piece], absent: Sequence[_Piece], outputs: Mapping[str, exp.Expr], conditions: Sequence[exp.Expr]
 ) -> exp.Select:
@@ -200,14 +223,14 @@ def _joined(
 
 def _meet(piece: _Piece, held: dict[exp.Column, exp.Expr]) -> list[exp.Expr]:
     """The equalities between a piece and those before it. Its other values are added to `held`."""
-    pairs = []
+    equalities: list[exp.Expr] = []
     for value, name in piece.holds:
         here = column(name, piece.alias)
-        if value in held:
-            pairs.append((here, held[value]))
-        else:
+        if value not in held:
             held[value] = here
-    if piece.closes:  # no id is NULL, so this changes no value; but each equality now needs both earlier pieces
-        (start, x), (end, y) = pairs
-        pairs = [(start, sql("coalesce($x, $y)", x=x, y=y)), (end, sql("coalesce($y, $x)", x=x, y=y))]
-    return [here.eq(there) for here, there in pairs]
+        elif earlier := [held[id_] for id_ in piece.after if id_ != value]:
+            # No id is NULL, so this changes no value. But it cannot be computed until those pieces are joined.
+            equalities.append(here.eq(sql("coalesce($id, $earlier)", id=held[value], earlier=earlier)))
+        else:
+            equalities.append(here.eq(held[value]))
+    return equalities

@@ -45,24 +45,45 @@ def bind(graph: GraphTables, motif: Motif, match: object, select: object) -> Req
     conditions = []
     for condition in map(as_expression, [] if match is None else expressions(match)):
         with blaming("The condition", condition):
-            conditions += conjuncts(binder.condition(condition, scope))
-    items, distinct = _items("*" if select is None else select)
+            test = binder.condition(condition, scope)
+            _check_comparisons(test, motif)
+        conditions += conjuncts(test)
+    if select is None:
+        return Request(conditions, dict(scope.bare))
+    items, distinct = _items(select)
     columns: dict[str, exp.Expr] = {}
     aggregates = set()
+    taken = {name.lower() for name in graph.groups}
     for item, given_name in items:
         with blaming("The column", item):
-            if item.sql == "*" and given_name is None:
-                found = dict(scope.bare)
-            else:
+            trees, is_aggregate = _starred(item, scope) if given_name is None else [], False
+            if not trees:
                 tree, is_aggregate = binder.scalar_or_aggregate(item, scope)
+                trees = [tree]
+            for tree in trees:
                 name = given_name or _name(item, tree, motif)
-                found = {name: tree}
+                _claim(name, taken)
+                for part in values.fields(graph, motif.columns[tree.name]) if values.is_whole(tree) else ():
+                    _claim(f"{name}.{part}", taken)  # as CSV will call it
+                columns[name] = tree
                 if is_aggregate:
                     aggregates.add(name)
-            for name in found:
-                _check_name(name, [*graph.groups, *columns] if select is not None else [])
-            columns |= found
     return Request(conditions, columns, frozenset(aggregates), distinct)
+
+
+def _check_comparisons(test: exp.Expr, motif: Motif) -> None:
+    for comparison in test.find_all(exp.Predicate):
+        sides = list(comparison.iter_expressions())
+        if any(isinstance(side, exp.Literal) for side in sides):
+            for name in (side.name for side in sides if values.is_whole(side)):
+                if motif.columns[name] is Kind.VERTEX:
+                    raise ProgramError(f"{name} is a whole vertex. Compare a column of it, such as {name}.id.")
+
+
+def _starred(item: Expression, scope: Scope) -> list[exp.Expr]:
+    """What `*` or `a.*` stands for. Nothing, for any other item."""
+    every = {"*": scope.bare, **{f"{name}.*": own for name, own in scope.prefixed.items()}}
+    return list(every.get(item.sql.lower(), {}).values())
 
 
 def _scope(graph: GraphTables, motif: Motif) -> Scope:
@@ -84,13 +105,12 @@ def _name(item: Expression, tree: exp.Expr, motif: Motif) -> str:
     return ".".join([*owners, tree.name])
 
 
-def _check_name(name: str, taken: list[str]) -> None:
+def _claim(name: str, taken: set[str]) -> None:
     if name.lower().startswith(RESERVED_PREFIX):
         raise ProgramError(f"Names that start with {RESERVED_PREFIX} are reserved. Choose another.")
-    if name.lower() in map(str.lower, taken):
-        raise ProgramError(
-            f"The result has a column {excerpt(name, 60)} already. Leave this out, or rename it with AS."
-        )
+    if name.lower() in taken:
+        raise ProgramError(f"The result has {excerpt(name, 60)} already. Leave this out, or rename it with AS.")
+    taken.add(name.lower())
 
 
 def _items(select: object) -> tuple[list[tuple[Expression, str | None]], bool]:

@@ -25,6 +25,10 @@ def whole(name: str) -> exp.Column:
     return column(name, MATCH)
 
 
+def is_whole(tree: exp.Expr) -> bool:
+    return isinstance(tree, exp.Column) and tree.table == MATCH
+
+
 def fields(graph: GraphTables, kind: Kind) -> Schema:
     return {Kind.VERTEX: graph.vertex_schema, Kind.EDGE: graph.edge_schema, Kind.LABEL: {}}[kind]
 
