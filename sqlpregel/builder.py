@@ -1,15 +1,18 @@
 """Building a program method by method, under GraphFrames' names in snake case."""
 
 import dataclasses
+from collections.abc import Collection
 from typing import Any, Self, Unpack
 
 from sqlpregel._compiler.emitting.standalone import standalone
+from sqlpregel._engines.base import watched_by
 from sqlpregel._engines.duckdb.standalone import portable_queries
 from sqlpregel._graph.tables import GraphTables
 from sqlpregel._io.names import runs_to_parent
 from sqlpregel._runtime.compiling import plain_plan
 from sqlpregel._runtime.explain import explain
 from sqlpregel._runtime.options import RunOptions
+from sqlpregel._runtime.record import RunRecord
 from sqlpregel._runtime.run import Run
 from sqlpregel._sql.build import sql
 from sqlpregel._sql.expression import Expression, as_expression
@@ -151,29 +154,50 @@ class Pregel:
         query = standalone(plan, edges, vertices, directed=graph.directed, drop=drop and bool(graph._inputs.vertices))
         return graph._tables.engine.render(query, pretty=True) + "\n"
 
-    def run(self, **options: Unpack[RunOptions]) -> Result:
+    def run(self, *, for_each: object = None, **options: Unpack[RunOptions]) -> Result:
         """Run the program.
 
+        for_each: a table, or a list of dicts, whose columns name parameters. Each row is one run. The result has those
+            columns, `id` and the program's, for each vertex that was active at the start of a run or got a message.
         optimize: False runs the plain plan.
         on_superstep: is called with each `Superstep`.
         trace: ids of vertices whose messages and values go into the history.
         checkpoint_dir, checkpoint_interval: where to save the state, and every how many supersteps (10).
         resume: continue from the last whole checkpoint, if there is one.
         """
+        return self._run(for_each, options)
+
+    def _run(self, for_each: object, options: RunOptions, fixed: Collection[str] = ()) -> Result:
+        """`fixed` names the parameters that `for_each` may not set."""
         with Run(self._tables(), self._options | options) as run:
-            record = run.finish(run.program(self._program))
-        limit = counted(record.supersteps, "superstep")
+            if for_each is None:
+                record = run.finish(run.program(self._program))
+            else:
+                record = self._run_each(run, for_each, fixed)
+        limit = counted(self._program.max_iter or 0, "superstep")
+        which = "The run" if for_each is None else "At least one run"
         if record.stop_reason == "max_iter" and self._program._has_stopping_rule:
             warn(
-                f"The run stopped at its limit of {limit}, before its stopping rule was met. "
+                f"{which} stopped at its limit of {limit}, before its stopping rule was met. "
                 "Raise max_iter if it should go on, unless values grow or circle for ever, as they can on a cycle."
             )
         elif run.unsettled:
             warn(
-                f"The run stopped at the default limit of {limit}, while values were still changing. Choose a limit "
+                f"{which} stopped at the default limit of {limit}, while values were still changing. Choose a limit "
                 "with `set_max_iter()`, stop.max_iter in a program file, or GraphFrames' setMaxIter."
             )
         return Result(self._graph, record)
+
+    def _run_each(self, run: Run, source: object, fixed: Collection[str]) -> RunRecord:
+        from sqlpregel._runtime.runs.for_each import run_for_each  # a single run need not wait for these
+        from sqlpregel._runtime.runs.parameters import read_parameters
+
+        source = source.to_arrow() if isinstance(source, Result) else source
+        with watched_by(None), self._graph._backend.reader(run.graph.engine) as reader:
+            parameters = read_parameters(reader, source, self._program)
+        for name in parameters.schema.keys() & fixed:
+            raise ProgramError(f"Both `param=` and a column of `for_each=` set {name}. Keep one.")
+        return run_for_each(run, self._program, parameters)
 
     def _tables(self) -> GraphTables:
         """The graph as the program sees it."""

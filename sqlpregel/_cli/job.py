@@ -146,7 +146,7 @@ def _run_options(flags: Flags, progress: Progress) -> RunOptions:
 
 def _named_files(flags: Flags) -> Iterator[Path]:
     """The input files, as far as their names tell. Reading reports a name that stands for none."""
-    for name in filter(None, (flags["edges"], flags.get("vertices"))):
+    for name in filter(None, (flags["edges"], flags.get("vertices"), flags.get("for_each"))):
         with contextlib.suppress(InputError, OSError):
             yield from [Path("/dev/stdin")] if name == STANDARD_INPUT else find(name)
 

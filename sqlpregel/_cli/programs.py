@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import click
 
@@ -12,17 +12,21 @@ from sqlpregel._cli.flags import GRAPH, INPUT, NO_OPTIMIZE, ONE_PROGRAM, Limit
 from sqlpregel._cli.help import command
 from sqlpregel.errors._wording import excerpt
 
+if TYPE_CHECKING:
+    from sqlpregel._runtime.options import RunOptions
+
 _PROGRAM = [
     click.Argument(["program"]),
     click.Option(["--param"], metavar="K=V", multiple=True, help="Set params.K to the value V. Repeatable."),
     click.Option(["--column"], metavar="K=COL", multiple=True, help="Read COL where the program reads K. Repeatable."),
     click.Option(["--max-iter"], type=Limit(), help="The most supersteps, or inf. Default: the program's."),
 ]
+_FOR_EACH = click.Option(["--for-each"], metavar="TABLE", help="Run once for each row, whose columns set parameters.")
 
 
 @command(
     "run",
-    [*_PROGRAM, *ONE_PROGRAM],
+    [*_PROGRAM, _FOR_EACH, *ONE_PROGRAM],
     "run queries/pagerank-graphframes.toml examples/follows.csv",
     "run shortest-paths examples/roads.csv --param source=mill -o distances.csv",
 )
@@ -36,7 +40,10 @@ def run(**flags: Any) -> None:
 
     program = load(flags)
 
-    def compute(graph: sqlpregel.Graph, **options: Any) -> sqlpregel.Result:
+    def compute(graph: sqlpregel.Graph, **options: "Unpack[RunOptions]") -> sqlpregel.Result:
+        if flags["for_each"] is not None:
+            fixed = [assignment.partition("=")[0] for assignment in flags["param"]]
+            return sqlpregel.Pregel(graph, program)._run(flags["for_each"], options, fixed)
         result = sqlpregel.Pregel(graph, program).run(**options)
         if program.params and result.stop_reason == "no_messages" and not result.supersteps:
             # A program cannot tell that a parameter names no vertex, and this is how it shows.

@@ -31,6 +31,10 @@ ACTIVE = f"{RESERVED_PREFIX}active"
 GROUP = f"{RESERVED_PREFIX}group"
 COUNTS = {name: f"{RESERVED_PREFIX}{name}" for name in ("vertex_count", "edge_count")}
 """If the graph has groups, the vertex columns that stand for the built-in counts."""
+PARAMETER = f"{RESERVED_PREFIX}param_"
+"""Under `RUN`, starts the name of a parameter that differs between many runs."""
+AS_GIVEN, AS_ID = f"{PARAMETER}value_", f"{PARAMETER}id_"
+"""Each has two columns. The second has the type of the ids, and is read where it is compared with one."""
 DEGREE = {SRC: "out_degree", DST: "in_degree"}
 
 MSG = column("msg", INBOX)

@@ -38,3 +38,11 @@ SUPERSTEPS_BEFORE_RECURSION = 12
 
 WATCHED_IN_RECURSION = 1000
 """A recursive query looks up each target at every step. With more than these, running to its end is cheaper."""
+
+BATCH_ROWS = 2**23
+"""Many runs advance together while their state has up to this many rows. A larger batch is no quicker."""
+
+BATCH_ROWS_ON_A_CLUSTER = 2**27
+
+BYTES_A_VALUE = 64
+"""What a value of that state takes in memory, with its copies in the hash tables of a superstep."""

@@ -11,13 +11,14 @@ from sqlpregel._compiler.plan import DEGREE, ENDS, RUN, VERTEX, Context, Plan
 from sqlpregel._compiler.trees import names_read
 from sqlpregel._engines.base import Judge
 from sqlpregel._graph.tables import GraphTables
+from sqlpregel._sql.types import Schema
 from sqlpregel.errors._wording import excerpt, warn
 from sqlpregel.program import Program
 
 
-def plain_plan(program: Program, graph: GraphTables) -> Plan:
+def plain_plan(program: Program, graph: GraphTables, varying: Schema | None = None) -> Plan:
     traits = graph.engine.traits
-    plan = bind(program, graph.vertex_schema, graph.edge_schema, traits.dialect, Judge(graph.engine))
+    plan = bind(program, graph.vertex_schema, graph.edge_schema, traits.dialect, Judge(graph.engine), varying)
     if graph.keys:
         _warn_of_bare_keys(plan)
     return dataclasses.replace(by_group(plan) if graph.groups else plan, shares_joins=traits.shares_joins)
@@ -34,6 +35,11 @@ def _warn_of_bare_keys(plan: Plan) -> None:
 
 def compile_plan(program: Program, graph: GraphTables, *, optimized: bool) -> tuple[Plan, Context]:
     plan = plain_plan(program, graph)  # first, so that a mistake shows before anything is counted
+    context = context_of(plan, graph)
+    return optimize(plan, context) if optimized else plan, context
+
+
+def context_of(plan: Plan, graph: GraphTables) -> Context:
     stale = graph.stale_columns & {*DEGREE.values()}
     for name in sorted(stale and stale & names_read(plan.expressions(), VERTEX, *ENDS)):
         warn(
@@ -47,4 +53,4 @@ def compile_plan(program: Program, graph: GraphTables, *, optimized: bool) -> tu
     context = Context(graph.engine.traits, vertices, arcs)
     if has_few_edges_a_vertex(context):
         context = dataclasses.replace(context, id_range=graph.id_range)
-    return optimize(plan, context) if optimized else plan, context
+    return context

@@ -32,7 +32,7 @@ _NO_LIMIT = 2**62
 
 
 @contextlib.contextmanager
-def _blaming(stage: str) -> Iterator[None]:
+def blaming_stage(stage: str) -> Iterator[None]:
     try:
         yield
     except EngineError as error:
@@ -93,7 +93,7 @@ class Loop:
     def run(self, on_superstep: Callable[[Superstep], None]) -> Table:
         """The rows of the result."""
         log.info("The graph is laid out.")
-        with _blaming("Setting the initial values"):
+        with blaming_stage("Setting the initial values"):
             self._start()
         self.stop_reason = self._go_round(on_superstep)
         self.groups.reunite()
@@ -131,7 +131,7 @@ class Loop:
             began = time.perf_counter()
             if self.ends_by_default and self.done + 1 == self.limit:
                 self.before_last = copy_of_values(self.plan, self.work)
-            with _blaming(f"Superstep {self.done + 1}"):
+            with blaming_stage(f"Superstep {self.done + 1}"):
                 step = self._step()
                 if step is None:
                     return "no_messages"

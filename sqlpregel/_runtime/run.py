@@ -47,7 +47,7 @@ class Run:
         self.unsettled = False
         """The default limit ended the program, and its last superstep changed a value."""
         self._history: list[Superstep] = []
-        self._transcript = Transcript(graph, labels or {})
+        self.transcript = Transcript(graph, labels or {})
         self._program: Program | None = None
         self._prepared_columns: tuple[str, ...] = ()
         self._checkpoints: Checkpoints | None = None
@@ -56,7 +56,7 @@ class Run:
         self._began = time.perf_counter()
 
     def __enter__(self) -> Self:
-        self._resources.enter_context(watched_by(self._transcript.add_statement))
+        self._resources.enter_context(watched_by(self.transcript.add_statement))
         return self
 
     def __exit__(self, *details: object) -> None:
@@ -83,6 +83,9 @@ class Run:
         """`name` and `params` are all that decides the result, beside the graph. Checkpoints store them."""
         if self._options.get("trace"):
             raise ProgramError(f"`trace=` follows one Pregel program, and this is not one: {name}. Leave it out.")
+        if self._options.get("checkpoint_dir") is not None:
+            with watched_by(None):
+                params = {key: _described(value) for key, value in params.items()}
         self._checkpoints = self._open_checkpoints(self.graph, {"program": name, "params": params}, self._options)
         self.stop_reason, self._began = "no_active", time.perf_counter()
 
@@ -96,6 +99,10 @@ class Run:
         self._history = list(saved.history)
         # Copies, since later saves remove these files.
         return {name: table.engine.keep("SELECT * FROM saved", saved=table) for name, table in saved.tables.items()}
+
+    @property
+    def is_save_due(self) -> bool:
+        return bool(self._checkpoints and self._checkpoints.due(self.done))
 
     def save(self, **tables: Table) -> None:
         """Offer all that the next round needs. It is written if a checkpoint is due."""
@@ -115,6 +122,9 @@ class Run:
     def count_round(self, *, active: int) -> None:
         seconds = time.perf_counter() - self._began
         self._add(Superstep(number=self.done + 1, active=active, messages=None, seconds=seconds))
+
+    def count_superstep(self, step: Superstep) -> None:
+        self._add(dataclasses.replace(step, number=self.done + 1, seconds=time.perf_counter() - self._began))
 
     def inner_program(self, program: Program, graph: GraphTables) -> Table:
         """Run a program as a part of this run: its supersteps are numbered on, and it has no checkpoints or trace."""
@@ -143,7 +153,7 @@ class Run:
             order=tuple(order),
             stop_reason=self.stop_reason,
             history=tuple(self._history),
-            transcript=self._transcript,
+            transcript=self.transcript,
             program=self._program,
             prepared_columns=self._prepared_columns,
             summary=summary or Summary(),
@@ -166,7 +176,7 @@ class Run:
             checkpoints = self._open_checkpoints(graph, program_identity(program), options)
             loop = Loop(plan, context, graph, tracing, checkpoints, ends_by_default=program._ends_by_default)
             rows = loop.run(on_superstep)
-        self._transcript.add_program(program, plan, context, rows)
+        self.transcript.add_program(program, plan, context, rows)
         return loop, rows
 
     def _open_checkpoints(
@@ -184,3 +194,7 @@ class Run:
         if on_superstep := self._options.get("on_superstep"):
             with watched_by(None):  # it may use the graph
                 on_superstep(step)
+
+
+def _described(value: object) -> object:
+    return [list(value.schema), value.engine.digest(value)] if isinstance(value, Table) else value

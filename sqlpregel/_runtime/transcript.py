@@ -44,6 +44,9 @@ class Transcript:
             self._entries[key] = _Entry(label, functools.partial(self._program, label, plan, context))
         self._count(self._entries[key], rows)
 
+    def add_text(self, key: Hashable, write: Callable[[], str], rows: Table) -> None:
+        self._count(self._entries.setdefault(key, _Entry(f"step_{len(self._entries) + 1}", write)), rows)
+
     def text(self) -> str:
         def section(entry: _Entry) -> str:
             repeats = f"-- This ran {entry.times:,} times. Here is the first.\n" if entry.times > 1 else ""

@@ -10,7 +10,7 @@ from sqlglot import exp
 from sqlpregel._compiler.binding.id_literals import spell_ids
 from sqlpregel._compiler.binding.parse import parse
 from sqlpregel._compiler.binding.scope import Scope
-from sqlpregel._compiler.plan import ENDS, GLOBALS, RUN, SENT, VERTEX
+from sqlpregel._compiler.plan import ENDS, GLOBALS, PARAMETER, RUN, SENT, VERTEX
 from sqlpregel._compiler.translate import translate
 from sqlpregel._sql import types
 from sqlpregel._sql.build import aliased, cast, column, sql
@@ -182,6 +182,8 @@ class Binder:
                 for side in sides:
                     if side.is_number and not side.is_int and abs(side.to_py()) < _LARGEST_FLOAT:
                         side.replace(cast(side.copy(), "REAL"))
+                    elif side in read and side.name.startswith(PARAMETER) and self.type_of(side) == types.DOUBLE:
+                        side.replace(sql("coalesce(TRY_CAST($given AS REAL), $given)", given=side))
 
     def _widened_by_sum(self, tree: exp.Expr) -> bool:
         """DuckDB sums integers into 128 bits, which nobody asked for unless the expression has them."""

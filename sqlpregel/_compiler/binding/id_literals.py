@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 
 from sqlglot import exp
 
-from sqlpregel._compiler.plan import ENDS, VERTEX
+from sqlpregel._compiler.plan import AS_GIVEN, AS_ID, ENDS, RUN, VERTEX
 from sqlpregel._sql import types
-from sqlpregel._sql.build import literal
+from sqlpregel._sql.build import column, literal
 from sqlpregel.errors import ProgramError
 from sqlpregel.errors._wording import excerpt
 
@@ -30,6 +30,9 @@ def holding_ids(reference: exp.Column) -> exp.Column:
 def spell_ids(tree: exp.Expr, type_of: ColumnType) -> None:
     for id_, values in _matches_with_ids(tree, type_of):
         for value in values:
+            if isinstance(value, exp.Column) and value.table == RUN and value.name.startswith(AS_GIVEN):
+                value.replace(column(AS_ID + value.name.removeprefix(AS_GIVEN), RUN))
+                continue
             if isinstance(value, exp.Column) and _is_list(value, type_of):
                 _check_items(value.name, type_of(value).expressions[0], type_of(id_))
             value.replace(_as_id(value, type_of(id_)))

@@ -9,6 +9,7 @@ from sqlpregel._compiler.binding.input_columns import check_mapped_are_read, che
 from sqlpregel._compiler.binding.merge import lower_merge
 from sqlpregel._compiler.binding.scope import Names, Scope, references
 from sqlpregel._compiler.plan import (
+    AS_GIVEN,
     DEGREE,
     DST,
     EDGE,
@@ -37,11 +38,15 @@ _MERGE = "merged"
 _MOST_ROUNDS = 45  # a DECIMAL may gain one of its 38 digits a round
 
 
-def bind(program: Program, vertices: Schema, edges: Schema, dialect: str, describe: Describe) -> Plan:
+def bind(
+    program: Program, vertices: Schema, edges: Schema, dialect: str, describe: Describe, varying: Schema | None = None
+) -> Plan:
+    """`varying` has the columns of the parameters that differ between many runs."""
     _check_complete(program)
     _check_names(program, vertices)
     check_mapped_names(program, vertices, edges)
     binding = _Binding(program, vertices, edges, dialect, describe)
+    binding.vary(varying or {})
     for _ in range(_MOST_ROUNDS + len(program.columns)):
         before = {alias: dict(schema) for alias, schema in binding.schemas.items()}
         plan = binding.widen()
@@ -117,6 +122,11 @@ class _Binding:
         self.binder = Binder(dialect, describe, self.schemas)
         self.collated = _may_collate(program, [vertices, edges], dialect)
         self.params = {name: _parameter(name, value) for name, value in program.params.items()}
+
+    def vary(self, columns: Schema) -> None:
+        self.schemas[RUN] = _BUILT_IN | columns
+        given = (name for name in columns if name.startswith(AS_GIVEN))
+        self.params |= {name.removeprefix(AS_GIVEN): column(name, RUN) for name in given}
 
     def widen(self) -> Plan:
         """Bind every expression with the types as they stand, widening them on the way."""

@@ -48,8 +48,8 @@ PASSES: tuple[Pass, ...] = (
 )
 
 
-def optimize(plan: Plan, context: Context) -> Plan:
-    for rewrite in PASSES:
+def optimize(plan: Plan, context: Context, passes: tuple[Pass, ...] = PASSES) -> Plan:
+    for rewrite in passes:
         if better := rewrite(plan, context):
             summary = (rewrite.__doc__ or "").partition("\n")[0]
             plan = dataclasses.replace(better, applied={**plan.applied, rewrite.__name__: summary})

@@ -1,0 +1,1 @@
+"""Many runs of one program at once, each with its own parameters."""
