@@ -20,7 +20,7 @@ from sqlpregel._algorithms.catalogue import CATALOGUE
 
 GROWTH = 10
 TOO_FAST = 2
-"""Times the growth of the graph. Sorting and caches explain a little more than 1."""
+"""Times the growth of the graph, or of the answer if that is more. Sorting and caches explain a little more than 1."""
 
 FIRST, LAST = "the first vertex", "the last vertex"
 # The arguments of each case of an algorithm. One that is not listed runs once, without any.
@@ -33,14 +33,19 @@ ARGUMENTS = {
         {"sources": FIRST, "weight": "weight"},
         {"sources": FIRST, "weight": "weight - 10"},
         {"sources": FIRST, "paths": True},
+        {"sources": FIRST, "targets": LAST, "paths": True},
     ],
+    "paths": [{"source": FIRST, "target": LAST, "max_length": 3}],
+    "cycles": [{"max_length": 3}],
+    "find": [{"pattern": "(a)-[]->(b); (b)-[]->(c); (c)-[]->(a)"}],
     "landmark_distances": [{"landmarks": [FIRST, LAST]}],
     "aggregate_messages": [{"to_dst": "edge.weight", "aggregate": "sum(msg)"}],
 }
 # These get each edge from its lower end, since a cycle would be an error.
 ACYCLIC = ("topological_levels", "weight - 10")
-# Here the answer itself grows faster than the graph.
-LEFT_OUT = {"shortest_paths sources paths": ("chain", "grid")}
+# On a deep graph these have huge answers, so they get a smaller one.
+HUGE_ANSWERS = ("shortest_paths sources paths",)
+SMALLER = {"chain": 50, "grid": 5}
 # What an algorithm that takes one table is given.
 TABLES = {
     "resolve": "SELECT row_number() OVER () AS id, src, dst FROM edges",
@@ -102,8 +107,8 @@ def prepared(title, algorithm, arguments, edges):
     return lambda: run(sqlpregel.Graph(edges)).to_arrow()
 
 
-def cpu_seconds(run, limit):
-    """Infinite if it is over the limit."""
+def cost(run, limit):
+    """CPU seconds, infinite if they are over the limit, and the answer's bytes."""
     began = time.process_time()
 
     def check(*_):
@@ -114,19 +119,30 @@ def cpu_seconds(run, limit):
     signal.signal(signal.SIGALRM, check)
     signal.setitimer(signal.ITIMER_REAL, 0.2, 0.2)
     try:
-        run()
+        answer = run()
     except OverLimit:
-        return math.inf
+        return math.inf, 0
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
-    return time.process_time() - began
+    return time.process_time() - began, answer.nbytes
+
+
+def judged(case, shape, count, limit):
+    """The seconds at each size, and what is wrong with them, if anything."""
+    count //= SMALLER.get(shape, 1) if case[0] in HUGE_ANSWERS else 1
+    pair = [edges_of(shape, size) for size in (count, count * GROWTH)]
+    (small, few_bytes), (large, many_bytes) = (cost(prepared(*case, edges), limit) for edges in pair)
+    if math.inf in (small, large):
+        return small, large, "over the limit"
+    needed = max(len(pair[1]) / len(pair[0]), many_bytes / few_bytes if few_bytes else 0)
+    return small, large, "grows too fast" if large / small > TOO_FAST * needed else ""
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--edges", type=int, default=10_000, help="of the smaller graphs (default: 10,000)")
     parser.add_argument("--only", action="append", default=[], help="a shape, or part of a case's title; repeatable")
-    parser.add_argument("--limit", type=float, default=20, help="CPU seconds for one run (default: 20)")
+    parser.add_argument("--limit", type=float, default=30, help="CPU seconds for one run (default: 30)")
     flags = parser.parse_args()
     shapes = [shape for shape in SHAPES if shape in flags.only] or SHAPES
     words = [word for word in flags.only if word not in SHAPES] or [""]
@@ -138,11 +154,8 @@ def main():
     print("| Case | Graph | CPU seconds | At ten times the size | Ratio | |\n|---|---|--:|--:|--:|---|")
     for case in chosen:
         prepared(*case, edges_of("tree", 10))()  # so that no import is counted
-        for shape in (shape for shape in shapes if shape not in LEFT_OUT.get(case[0], ())):
-            pair = [edges_of(shape, count) for count in (flags.edges, flags.edges * GROWTH)]
-            small, large = (cpu_seconds(prepared(*case, edges), flags.limit) for edges in pair)
-            too_fast = large / small > TOO_FAST * len(pair[1]) / len(pair[0])
-            verdict = "over the limit" if math.inf in (small, large) else "grows too fast" if too_fast else ""
+        for shape in shapes:
+            small, large, verdict = judged(case, shape, flags.edges, flags.limit)
             flagged += bool(verdict)
             print(f"| {case[0]} | {shape} | {small:.2f} | {large:.2f} | {large / small:.1f} | {verdict} |", flush=True)
     return bool(flagged)

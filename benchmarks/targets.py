@@ -28,9 +28,9 @@ write(ids.take([target]), graph.distances(source, target, weights=weights)[0])""
 import networkit
 ends = (src.astype(numpy.uint64), dst.astype(numpy.uint64))
 weighted = weights is not None
-graph = networkit.GraphFromCoo((weights.copy(), ends) if weighted else ends, len(ids), weighted, True)
+graph = networkit.GraphFromCoo((weights.copy(), ends) if weighted else ends, len(ids), weighted, directed=True)
 search = networkit.distance.BidirectionalDijkstra if weighted else networkit.distance.BidirectionalBFS
-write(ids.take([target]), [search(graph, source, target, False).run().getDistance()])""",
+write(ids.take([target]), [search(graph, source, target).run().getDistance()])""",
 }
 JOBS = {"hops": [], "weighted": ["--weight", "weight"]}
 
