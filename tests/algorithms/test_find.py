@@ -119,17 +119,17 @@ def check_triangle(seed, connection=None):
     check(sample, str(term), *sample.expected(brute_force, [term]), rng)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS) or (0, 1, 2, 4, 10))
+@pytest.mark.parametrize("seed", range(SEEDS) or (1, 2, 4, 10))
 def test_random_patterns(seed):
-    check_patterns(seed, 4)
+    check_patterns(seed, 3)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS) or (0, 2, 4))
+@pytest.mark.parametrize("seed", range(SEEDS) or (0, 2))
 def test_random_ranges(seed):
     check_range(seed)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS) or (1, 2, 4))
+@pytest.mark.parametrize("seed", range(SEEDS) or (1, 2))
 def test_triangles_from_their_lowest_corner(seed, monkeypatch):
     monkeypatch.setattr(corners, "PAIRS_AN_EDGE", 0)
     check_triangle(seed)

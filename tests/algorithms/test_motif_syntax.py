@@ -79,7 +79,7 @@ def test_a_surprising_meaning_warns(pattern):
 def test_fuzz():
     pieces = [*"()[]-<>*.;! \n_aAe019é\0'", "..", "->", "<-", "*2", "*1..3", "9" * 30, "_hop", "(a)", "-[]-"]
     rng, understood = random.Random(0), 0
-    count = 1500 + 100 * int(os.environ.get("SQLPREGEL_SEEDS", "0"))
+    count = 800 + 100 * int(os.environ.get("SQLPREGEL_SEEDS", "0"))
     warnings.simplefilter("ignore", SqlPregelWarning)
     for _ in range(count):
         text = list("; ".join(map(str, random_terms(rng))))

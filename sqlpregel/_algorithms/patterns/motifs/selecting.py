@@ -38,7 +38,7 @@ def selected_by_group(matcher: Matcher, request: Request) -> Table:
     graph, engine = matcher.graph, matcher.graph.engine
     assert graph.keys
     names = columns(graph.groups, "parts")
-    named = engine.view(_GROUPS, names=names, ids=graph.ids, members=graph.members(), parts=graph.keys.parts)
+    named = engine.keep(_GROUPS, names=names, ids=graph.ids, members=graph.members(), parts=graph.keys.parts)
     found = selected(matcher, dataclasses.replace(request, columns={GROUP: THE_GROUP, **request.columns}))
     parts = {"named": named, "names": columns(graph.groups, "named"), "own": columns(request.columns, "found")}
     if request.aggregates != request.columns.keys():
