@@ -16,6 +16,7 @@ REPEATS = [
     r"(test_hits|test_pagerank_graphx)\[(spark|plain)",
     r"(test_critical_path|test_reach_in_time)\[spark",
     r"test_listing.py::test_as_on_duckdb",
+    r"(test_searches_in_columns_agree_with_networkx|test_loops_and_parallel_edges_are_ignored)\[spark",
     r"test_edges_listed_once_or_both_ways\[spark-False",
     r"test_find.py::test_random_cases_on_spark",
     r"test_a_target_that_is_a_source_or_out_of_reach\[spark",
@@ -23,6 +24,9 @@ REPEATS = [
     # Each option of an algorithm, where the algorithm alone is tested too.
     r"test_(a_trace_is_given_or_refused|the_input_columns_are_kept\w+|the_sql_is_shown)\[\w+ (?!paths|strong)",
     r"test_every_algorithm.py::.*\[communities weight",
+    # Further seeds and directions.
+    r"test_(betweenness|bridges).py::test_random_graphs_agree_with_networkx\[[0345]]",
+    r"test_betweenness.py::\w+\[(False|1|arguments1-Lower.*)]",
     # The command line and large inputs, where the library and small ones are tested too.
     r"test_known_answers.py::test_conformance\[(?!graphx-sssp)",
     r"test_cohesion.py::test_real_graph\[wiki-Vote",

@@ -9,6 +9,7 @@ from sqlpregel._algorithms.declaration import Algorithm, Command, Loop, Meaning,
 from sqlpregel._algorithms.patterns.motifs.syntax import terms_of
 
 if TYPE_CHECKING:  # so that editors and type checkers know each signature
+    from sqlpregel._algorithms.centrality.betweenness import betweenness as betweenness
     from sqlpregel._algorithms.centrality.degrees import degrees as degrees
     from sqlpregel._algorithms.centrality.k_core import k_core as k_core
     from sqlpregel._algorithms.centrality.pagerank import pagerank as pagerank
@@ -63,6 +64,20 @@ CATALOGUE = (
         Command(
             "Rank vertices by the ranks of those that point to them.\n\nAdds the column `pagerank`, which sums to 1.",
             ["examples/follows.csv", "examples/follows.csv --source ada -o ranks.parquet"],
+        ),
+    ),
+    Algorithm(
+        "centrality.betweenness:betweenness",
+        Loop.ROUNDS,
+        {"betweenness": Meaning.SCORE},
+        [
+            Option("samples", Value.COUNT, "Estimate from this many sources in each component. Default: all, exact."),
+            Option("seed", Value.COUNT, "Which sources --samples draws. Default: 0."),
+        ],
+        Command(
+            "Rank vertices by the shortest paths that pass through them.\n\n"
+            "Adds the column `betweenness`: by hops, and not normalised.",
+            ["examples/follows.csv", "examples/follows.csv --undirected --samples 4 --seed 1"],
         ),
     ),
     Algorithm(
