@@ -13,6 +13,8 @@ if TYPE_CHECKING:  # so that editors and type checkers know each signature
     from sqlpregel._algorithms.centrality.degrees import degrees as degrees
     from sqlpregel._algorithms.centrality.k_core import k_core as k_core
     from sqlpregel._algorithms.centrality.pagerank import pagerank as pagerank
+    from sqlpregel._algorithms.centrality.pagerank_for_each import pagerank_for_each as pagerank_for_each
+    from sqlpregel._algorithms.closure.closure import closure as closure
     from sqlpregel._algorithms.communities.label_propagation import label_propagation as label_propagation
     from sqlpregel._algorithms.communities.modularity import communities as communities
     from sqlpregel._algorithms.components.bridges import bridges as bridges
@@ -42,6 +44,12 @@ _COMPONENTS = (
     Option("threshold", Value.NUMBERS, "Use the edges that weigh at least this. Repeat it for a column each."),
     *_PREVIOUS,
 )
+_WALK = (
+    Option("damping", Value.NUMBER, "The chance of following an edge. Default: 0.85."),
+    Option("tol", Value.NUMBER, "Stop when the ranks move by less in total. Default: 1e-6."),
+    Option("max_iter", Value.COUNT, "The most supersteps; with --tol 0, exactly this many. Default: 1000."),
+    _WEIGHT,
+)
 _REVERSE = Option("reverse", Value.SWITCH, "Measure to the sources, not from them.")
 _LISTING = (
     Option("max_length", Value.COUNT, "The most edges in one."),
@@ -54,13 +62,7 @@ CATALOGUE = (
         "centrality.pagerank:pagerank",
         Loop.PROGRAM,
         {"pagerank": Meaning.SCORE},
-        [
-            Option("damping", Value.NUMBER, "The chance of following an edge. Default: 0.85."),
-            Option("tol", Value.NUMBER, "Stop when the ranks move by less in total. Default: 1e-6."),
-            Option("max_iter", Value.COUNT, "The most supersteps; with --tol 0, exactly this many. Default: 1000."),
-            _WEIGHT,
-            Option("sources", Value.VERTICES, "Personalise the ranks to this vertex. Repeatable.", "--source"),
-        ],
+        [*_WALK, Option("sources", Value.VERTICES, "Personalise the ranks to this vertex. Repeatable.", "--source")],
         Command(
             "Rank vertices by the ranks of those that point to them.\n\nAdds the column `pagerank`, which sums to 1.",
             ["examples/follows.csv", "examples/follows.csv --source ada -o ranks.parquet"],
@@ -79,6 +81,14 @@ CATALOGUE = (
             "Adds the column `betweenness`: by hops, and not normalised.",
             ["examples/follows.csv", "examples/follows.csv --undirected --samples 4 --seed 1"],
         ),
+    ),
+    Algorithm(
+        "centrality.pagerank_for_each:pagerank_for_each",
+        Loop.ROUNDS,
+        {"source": Meaning.OTHER, "id": Meaning.OTHER, "pagerank": Meaning.OTHER},
+        [*_WALK, Option("sources", Value.VERTICES, "Each source.", "--source", required=True)],
+        Switch("pagerank", "--each-source", "Rank for each --source alone: rows of `source`, `id` and `pagerank`."),
+        by_vertex=False,
     ),
     Algorithm(
         "components.connected:components",
@@ -183,6 +193,24 @@ CATALOGUE = (
             "List the cycles, each once.\n\n"
             "Gives a row for each cycle that repeats no vertex, shortest first: `cycle` and `length`.",
             ["examples/follows.csv --max-length 3", "examples/wires.csv --in-order sent"],
+        ),
+        by_vertex=False,
+    ),
+    Algorithm(
+        "closure.closure:closure",
+        Loop.ROUNDS,
+        dict.fromkeys(("src", "dst", "hops"), Meaning.OTHER),
+        [
+            Option("source", Value.VERTICES, "Only the pairs that start here. Repeatable."),
+            Option("max_length", Value.COUNT, "The most edges in a walk."),
+            Option("weight", Value.COLUMN, "Add `share`, from these weights: a column, or SQL such as 'pct / 100'."),
+            Option("tol", Value.NUMBER, "Pass on no gain below this part of a share. Default: 1e-12."),
+        ],
+        Command(
+            "List every pair of vertices with a path: all descendants, or who owns what.\n\n"
+            "Gives `src`, `dst` and `hops`. With --weight, `share` is the sum over all walks of the product of their "
+            "weights. For ancestors, exchange --src and --dst.",
+            ["examples/lineage.csv --source raw_orders", "examples/holdings.csv --weight share"],
         ),
         by_vertex=False,
     ),

@@ -3,11 +3,13 @@
 import decimal
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from sqlpregel._engines.base import Table
 from sqlpregel._graph.lookup import id_values
 from sqlpregel._graph.tables import GraphTables
+from sqlpregel._sql.build import literal
 from sqlpregel.errors import InputError, ProgramError
 from sqlpregel.errors._wording import excerpt, warn
 
@@ -22,6 +24,12 @@ def chosen_ids(graph: GraphTables, given: object, role: str) -> list[Id]:
         reason = "" if role == "target" else ": all start at distance 0"
         warn(f"The {role}s come with a value each, which is not used{reason}. Give a list of ids.")
     return chosen
+
+
+def as_table(graph: GraphTables, ids: Sequence[Id]) -> Table:
+    """Ids from `chosen_ids`, as the column `source`."""
+    query = "SELECT id AS source FROM vertices WHERE id IN ($ids)"
+    return graph.engine.keep(query, vertices=graph.ids, ids=[literal(id_) for id_ in ids])
 
 
 def chosen_shares(graph: GraphTables, given: object, role: str) -> dict[Id, float]:

@@ -10,6 +10,7 @@ _OTHER_NAMES = {
     "filter_edges": "--where",
     "filter_vertices": "--vertex-where",
     "map_columns": "--column",
+    "optimize": "--no-optimize",
     "set_max_iter": "--max-iter",
     "header": "--header or --no-header",
     "vertex_header": "--vertex-header or --no-vertex-header",

@@ -115,7 +115,9 @@ def test_a_graph_without_edges(name):
     assert (list(found), found[0]) == ([0, 1], ALONE.get(name, 0))
 
 
-@pytest.mark.parametrize("name", [name for name in PLAIN if name not in (*BY_VERTEX, "component_sizes")])
+@pytest.mark.parametrize(
+    "name", [name for name in PLAIN if name not in (*BY_VERTEX, "component_sizes", "pagerank_for_each")]
+)
 def test_no_edges_give_no_rows(name):
     assert rows(ALL[name][0](graph_of([], range(4)))) == []
 

@@ -74,10 +74,7 @@ def ranked(
 ) -> Result:
     """`pagerank`, which keeps to power iteration if `plain`."""
     tables = without_attributes(graph)
-    damping, tol = number("damping", damping, 0, 1), number("tol", tol, 0)
-    if tol == 0 and max_iter is None:
-        raise ProgramError("With tol 0 the ranks never count as settled. Give `max_iter=` too.")
-    limit = _DEFAULT_LIMIT if max_iter is None else superstep_limit(max_iter)
+    damping, tol, limit = checked_limits(damping, tol, max_iter)
     with Run(tables, options) as run:
         walk = _walk(tables, weight, sources)
         whole, units = (1.0, "DOUBLE") if options.get("trace") else (_WHOLE, "BIGINT")  # a trace is for people
@@ -93,12 +90,34 @@ def ranked(
             walked, method = _quickest(walk, terms, damping)
             program = written(method)
         state = run.program(program, walked)
-        if tol and run.stop_reason == "max_iter":
-            warn(
-                f"PageRank did not converge in {counted(limit, 'superstep')}: the ranks still move by more than "
-                f"{tol:g}. Raise `max_iter=` or `tol=`."
-            )
+        warn_if_unsettled(run, tol, limit)
         return vertex_result(graph, run.finish(tables.engine.view("SELECT id, pagerank FROM state", state=state)))
+
+
+def checked_limits(damping: float, tol: float, max_iter: int | None) -> tuple[float, float, int]:
+    damping, tol = number("damping", damping, 0, 1), number("tol", tol, 0)
+    if tol == 0 and max_iter is None:
+        raise ProgramError("With tol 0 the ranks never count as settled. Give `max_iter=` too.")
+    return damping, tol, _DEFAULT_LIMIT if max_iter is None else superstep_limit(max_iter)
+
+
+def warn_if_unsettled(run: Run, tol: float, limit: int) -> None:
+    if tol and run.stop_reason == "max_iter":
+        warn(
+            f"PageRank did not converge in {counted(limit, 'superstep')}: the ranks still move by more than "
+            f"{tol:g}. Raise `max_iter=` or `tol=`."
+        )
+
+
+def personalised(
+    graph: Graph, is_source: str, damping: float, tol: float, weight: str | None
+) -> tuple[Pregel, GraphTables]:
+    """Power iteration for a walk that starts again at one vertex, and the graph with the columns that it reads."""
+    walk = _walk(without_attributes(graph), weight, None)
+    terms = Terms(walk.outflow, f"CASE WHEN {is_source} THEN 1.0 ELSE 0.0 END", "BIGINT")
+    builder = _builder(graph, rank_methods.power_iteration(terms), terms, walk.share, tol)
+    builder.set_param("damping", float(damping)).set_param("whole", _WHOLE)
+    return builder.set_initial_active_vertex_expression(is_source), walk.graph
 
 
 class _Walk(NamedTuple):

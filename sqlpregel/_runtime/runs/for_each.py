@@ -11,9 +11,8 @@ from sqlpregel.program import Program
 
 def run_for_each(run: Run, program: Program, parameters: Table) -> RunRecord:
     program = without(program, parameters)
-    # The limit decides the rows of the batches that have ended, and the plain plan saves other tables.
-    identity = {"limit": program.max_iter, "optimize": run.optimize, **program_identity(program)}
-    run.in_rounds("many runs at once", **identity, runs=parameters)
+    # Unlike a single run, these cannot resume with another limit, since some may have ended at this one.
+    run.in_rounds("many runs at once", **program_identity(program), limit=program.max_iter, runs=parameters)
     runs = Runs(run, program, parameters)
     rows = runs.rows()
     runs.warn_of_empty_runs()

@@ -18,6 +18,7 @@ from sqlpregel._runtime.runs.room import Room
 from sqlpregel._runtime.workspace import Workspace
 from sqlpregel._sql import types
 from sqlpregel._sql.build import columns
+from sqlpregel.errors import CheckpointError
 from sqlpregel.errors._wording import counted, excerpt, warn
 from sqlpregel.program import Program
 
@@ -128,7 +129,9 @@ class Runs:
 
     def _save(self, batch: Batch, finished: Pieces, *, cut_short: bool) -> None:
         place = self._numbers.engine.view(
-            "SELECT $first AS first_run, $end AS end_run, $done AS done, $cut_short AS cut_short, $moved AS unsettled",
+            """SELECT $form AS form, $first AS first_run, $end AS end_run, $done AS done,
+                      $cut_short AS cut_short, $moved AS unsettled""",
+            form=self._runs.form.name,
             first=batch.first,
             end=batch.end,
             done=batch.done,
@@ -139,7 +142,10 @@ class Runs:
         self._run.save(**{_SAVED + name: table for name, table in tables.items()})
 
     def _restored(self, saved: Mapping[str, Table]) -> Batch:
-        first, end, done, cut_short, self._run.unsettled = self._numbers.engine.row("SELECT * FROM t", t=saved["place"])
+        place = self._numbers.engine.row("SELECT * FROM t", t=saved["place"])
+        form, first, end, done, cut_short, self._run.unsettled = place
+        if form != self._runs.form.name:
+            raise CheckpointError("The checkpoint is of runs with another plan. Resume with `optimize=` as it was.")
         if cut_short:
             self._run.stop_reason = "max_iter"
         batch = self._batch(first, end)
