@@ -21,6 +21,11 @@ REPEATS = [
     r"test_find.py::test_random_cases_on_spark",
     r"test_a_target_that_is_a_source_or_out_of_reach\[spark",
     r"test_communities.py::test_(each_group\w+\[spark|both_engines)",
+    r"test_random_programs_on_spark|test_the_others_on_each_engine",
+    # Further seeds and cases of many runs at once.
+    r"test_built_on_runs.py::test_(more_landmarks\w+\[(?!1-None)|(closure|pagerank_for_each_source)\[0|landmarks_of)",
+    r"test_built_on_runs.py::test_(a_cycle_that|an_endless_sum\w+\[edges1)",
+    r"test_every_algorithm.py::.*\[(closure (?!weight)|pagerank_for_each )",
     # Each option of an algorithm, where the algorithm alone is tested too.
     r"test_(a_trace_is_given_or_refused|the_input_columns_are_kept\w+|the_sql_is_shown)\[\w+ (?!paths|strong)",
     r"test_every_algorithm.py::.*\[communities weight",

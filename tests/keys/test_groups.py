@@ -27,7 +27,7 @@ ONE_VERTEX = {"source": 2, "target": 11}
 ONCE = {"tol": 0, "max_iter": 1}
 TENANTS = pa.table({"tenant": ["north", "south", "south"], "src": [1, 2, 1], "dst": [2, 3, 4]})
 
-pytestmark = pytest.mark.filterwarnings("ignore:The run stopped at")
+pytestmark = pytest.mark.filterwarnings("ignore:The run stopped at", "ignore:Some pairs are more than")
 
 
 def calls():

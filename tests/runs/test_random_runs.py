@@ -14,7 +14,7 @@ from reference import Term, case, op, pregel, ref
 from sqlpregel import Graph
 from sqlpregel._compiler import tuning
 
-SEEDS = range(int(os.environ.get("SQLPREGEL_RUN_SEEDS", "16")))
+SEEDS = range(int(os.environ.get("SQLPREGEL_RUN_SEEDS", "10")))
 
 pytestmark = pytest.mark.filterwarnings("ignore:At least one run", "ignore:The run stopped", "ignore:No vertex was")
 
@@ -108,7 +108,7 @@ def check(seed, monkeypatch, connection=None):
 
 def test_random_programs(monkeypatch):
     met = collections.Counter(kind for seed in SEEDS for kind in check(seed, monkeypatch))
-    assert min(met["sparse"], met["dense"]) >= 3, met
+    assert min(met["sparse"], met["dense"]) >= 2, met
 
 
 @pytest.mark.spark

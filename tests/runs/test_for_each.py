@@ -1,0 +1,118 @@
+"""`for_each` as its users meet it: tables, ids, groups, checkpoints and mistakes."""
+
+import pyarrow as pa
+import pytest
+
+from sqlpregel import Graph, Pregel, Program, SqlPregelWarning
+from sqlpregel._cli.process import execute
+from sqlpregel._compiler import tuning
+from sqlpregel.errors import CheckpointError, InputError, ProgramError
+
+REACH = Program.named("reachability")
+
+
+def chain(*ids):
+    return Graph(pa.table({"src": ids[:-1], "dst": ids[1:]}), threads=1)
+
+
+def rows(result):
+    return [tuple(row.values()) for row in result.to_arrow().to_pylist()]
+
+
+def test_a_file_keeps_its_ids_as_they_are_written(tmp_path, capsys):
+    edges, runs = tmp_path / "edges.csv", tmp_path / "runs.csv"
+    edges.write_text("src,dst\n007,7\n7,x\n")
+    runs.write_text("Source\n007\n8\n")
+    command = ["run", "reachability", str(edges), "--for-each", str(runs)]
+    assert execute(command) == 0
+    printed = capsys.readouterr()
+    assert printed.out == "source,id,reached\n007,007,true\n007,7,true\n007,x,true\n"
+    assert "in 1 run, such as that with source=8" in printed.err
+    assert execute([*command, "--param", "source=7"]) != 0
+    assert "Both --param and a column of --for-each set source" in capsys.readouterr().err
+    assert execute([*command, "-o", str(runs)]) != 0
+    assert runs.read_text() == "Source\n007\n8\n"
+
+
+def test_a_parameter_takes_the_type_of_the_ids():
+    assert rows(Pregel(chain("07", "7"), REACH).run(for_each=[{"source": 7}])) == [(7, "7", True)]
+    assert rows(Pregel(chain(6, 7), REACH).run(for_each="SELECT '7' AS source")) == [("7", 7, True)]
+
+
+def test_a_fraction_meets_a_float_column_as_in_a_single_run():
+    graph = Graph(pa.table({"src": [1], "dst": [2], "score": pa.array([0.9], pa.float32())}), threads=1)
+    builder = Pregel(graph).with_vertex_column("n", 0, "coalesce(msg, n)").agg_msgs("count(msg)").set_max_iter(1)
+    builder.send_msg_to_dst("CASE WHEN edge.score >= params.cut THEN 1 END")
+    assert rows(builder.run(for_each=[{"cut": 0.9}, {"cut": 0.95}])) == [
+        (0.9, 1, 0),
+        (0.9, 2, 1),
+        (0.95, 1, 0),
+        (0.95, 2, 0),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("runs", "options", "message"),
+    [
+        ([{"sorce": 1}], {}, "names no parameter of the program. Did you mean source"),
+        ([], {}, "a list with a dict for each run"),
+        ([1, 2], {}, "a list with a dict for each run"),
+        ([{"source": "07"}], {}, "no vertex has the id '07'"),
+        ([{"source": 1}, {"source": "a"}], {}, "need one type"),
+        ([{"source": 1}], {"trace": [1]}, "`trace=` follows one Pregel program"),
+    ],
+)
+def test_what_is_refused(runs, options, message):
+    with pytest.raises((ProgramError, InputError), match=message):
+        Pregel(chain(1, 2), REACH).run(for_each=runs, **options)
+
+
+def test_the_start_is_a_join():
+    """Otherwise this would compare 10,000,000,000 pairs."""
+    graph = Graph("SELECT 2 * range AS src, 2 * range + 1 AS dst FROM range(100000)", threads=1)
+    result = Pregel(graph, REACH).run(for_each="SELECT 4 * range AS source FROM range(50000)")
+    assert (len(result), result.supersteps) == (100_000, 1)
+
+
+def counting(graph):
+    """Each run, and each group in it, counts up to its own total."""
+    builder = Pregel(graph).with_vertex_column("n", 0, "n + params.step").with_global("total", "sum(n)")
+    return builder.send_msg_to_dst(1).agg_msgs("max(msg)").set_until("globals.total >= 12")
+
+
+def test_each_group_of_each_run_stops_by_itself():
+    graph = Graph(pa.table({"g": list("abb"), "src": [1, 1, 2], "dst": [2, 2, 3]}), group_by="g", threads=1)
+    found = rows(counting(graph).run(for_each=[{"step": 2}, {"step": 5}]))
+    assert {(step, id_[0], n) for step, id_, n in found} == {(2, "a", 6), (2, "b", 4), (5, "a", 10), (5, "b", 5)}
+
+
+def test_a_limit_warns():
+    with pytest.warns(SqlPregelWarning, match="At least one run stopped at its limit of 1 superstep"):
+        Pregel(chain(1, 2, 3), REACH).set_max_iter(1).run(for_each=[{"source": 1}, {"source": 3}])
+    builder = Pregel(chain(1, 2)).with_vertex_column("n", 0, "n + params.step").send_msg_to_dst(1).agg_msgs("max(msg)")
+    with pytest.warns(SqlPregelWarning, match="At least one run stopped at the default limit"):
+        builder.run(for_each=[{"step": 0}, {"step": 1}])
+
+
+class Stop(Exception):
+    pass
+
+
+@pytest.mark.parametrize("form", ["sparse", "dense"])
+def test_interrupted_runs_resume(tmp_path, monkeypatch, form):
+    monkeypatch.setattr(tuning, "BATCH_ROWS", 8)
+    graph = chain(1, 2, 3, 4)
+    builder, name = (Pregel(graph, REACH), "source") if form == "sparse" else (counting(graph), "step")
+    runs, steps = [{name: n if form == "sparse" else (n + 2) / 4} for n in (1, 2, 3)], []
+    options, whole = {"checkpoint_dir": tmp_path, "checkpoint_interval": 1}, builder.run(for_each=runs)
+
+    def stop(step):
+        if step.number == whole.supersteps:
+            raise Stop
+
+    with pytest.raises(Stop):
+        builder.run(for_each=runs, on_superstep=stop, **options)
+    with pytest.raises(CheckpointError, match="other parameters"):
+        builder.run(for_each=runs[1:], resume=True, **options)
+    assert rows(builder.run(for_each=runs, resume=True, on_superstep=steps.append, **options)) == rows(whole)
+    assert steps[0].number > 2
