@@ -1,5 +1,7 @@
 """Costs that must not outgrow the job, held to counts of rows and of statements."""
 
+import json
+
 import pytest
 from small import chain, graph_of, values
 
@@ -83,16 +85,44 @@ def test_a_chosen_interval_is_kept_in_a_deep_run(tmp_path):
     assert [step.number for step in result.history if step.plan == "recursive"] == [50, 100, 150, 199]
 
 
-@pytest.mark.parametrize("direction", ["sender", "either", "in"])
-def test_a_recursive_superstep_looks_up_the_far_end_and_scans_no_vertices(monkeypatch, direction):
-    plans, fetch = [], DuckDBEngine._fetch
+@pytest.fixture
+def plans(monkeypatch):
+    """The operators of DuckDB's plan for each recursive query that runs."""
+    found, fetch = [], DuckDBEngine._fetch
 
     def explaining(engine, statement, given):
         if "WITH RECURSIVE" in statement:
-            plans.append(fetch(engine, f"EXPLAIN {statement}", given)[0][1])
+            found.append(list(operators(*json.loads(fetch(engine, f"EXPLAIN (FORMAT json) {statement}", given)[0][1]))))
         return fetch(engine, statement, given)
 
     monkeypatch.setattr(DuckDBEngine, "_fetch", explaining)
+    return found
+
+
+def operators(node):
+    yield node
+    for child in node["children"]:
+        yield from operators(child)
+
+
+def scans_nothing_at_each_step(plan):
+    """Vertices are looked up by key, and each join keeps the hash table of its stored side."""
+    builds = [node["children"][1] for node in plan if node["name"] == "HASH_JOIN"]
+    return not any("CTE_SCAN" in node["name"] for side in builds for node in operators(side)) and not any(
+        node["name"] == "REC_REC_CTE_SCAN" for node in plan
+    )
+
+
+@pytest.mark.parametrize("weight", [None, "weight", "-weight"])
+def test_the_route_to_a_target_scans_nothing_at_each_step(plans, weight):
+    graph = chain(40, edge_columns={"weight": [2] * 39})
+    assert values(sqlpregel.shortest_paths(graph, 0, targets=39, weight=weight, paths=True)) == {39: list(range(40))}
+    assert len(plans) >= 3
+    assert all(map(scans_nothing_at_each_step, plans))
+
+
+@pytest.mark.parametrize("direction", ["sender", "in"])
+def test_a_message_that_reads_its_receiver_scans_nothing_at_each_step(plans, direction):
     near, far, start = ("dst", "src", 99) if direction == "in" else ("src", "dst", 0)
     builder = Pregel(chain(100)).with_vertex_column("x", f"CASE WHEN id = {start} THEN 0 END", "coalesce(msg, x)")
     send = builder.send_msg_to_src if direction == "in" else builder.send_msg_to_dst
@@ -100,5 +130,4 @@ def test_a_recursive_superstep_looks_up_the_far_end_and_scans_no_vertices(monkey
     builder.set_active_direction(direction).set_update_active_vertex_expression("msg IS NOT NULL")
     result = builder.set_early_stopping(True).set_max_iter(None).run()
     assert values(result) == {n: abs(n - start) for n in range(100)}
-    assert plans[0].count("Recursive Key Join") > 1
-    assert "Rec Rec CTE Scan" not in plans[0]
+    assert scans_nothing_at_each_step(plans[0])

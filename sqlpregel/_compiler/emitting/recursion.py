@@ -85,8 +85,6 @@ def fixed_point(plan: Plan, proof: Monotone) -> exp.Expr:
         keys.append(best(this=rest))
         awake = sql("SELECT * FROM run WHERE $value IS DISTINCT FROM $rest", value=value, rest=rest)
         others = ", NULL"
-    if plan.goal and len(plan.goal.ids) <= tuning.WATCHED_IN_RECURSION:
-        awake = worth_hearing(plan, plan.goal, awake, _RECURRING)
     if _offers_vary(plan, proof):
         start[_WAITS] = sql("0")
         keys.append(exp.Max(this=column(_WAITS)))
@@ -106,6 +104,9 @@ def fixed_point(plan: Plan, proof: Monotone) -> exp.Expr:
 
 
 def _offers(plan: Plan, proof: Monotone, senders: exp.Expr) -> exp.Expr:
+    # Not in a WITH: behind one, DuckDB would not see the frontier, and would scan the edges at each step.
+    if plan.goal and len(plan.goal.ids) <= tuning.WATCHED_IN_RECURSION:
+        senders = worth_hearing(plan, plan.goal, senders, _RECURRING)
     values = aliased({plan.key: column(plan.key), proof.column: column(proof.column), ACTIVE: exp.true()})
     frontier = sql("SELECT $values FROM senders", values=values, senders=senders)
     # A NULL message changes no minimum, and filtering it out would slow the join.
