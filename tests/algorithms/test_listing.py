@@ -16,11 +16,13 @@ import pytest
 from sample_graphs import ID_KINDS, graph_of, make
 
 from sqlpregel import Graph, SqlPregelWarning, cycles, paths
+from sqlpregel._algorithms.listing import cycles as cycles_module
 from sqlpregel._algorithms.listing import search
 from sqlpregel._engines.duckdb.engine import DuckDBEngine
 from sqlpregel.errors import InputError, ProgramError, ResourceError
 
-SEEDS = range(int(os.environ.get("SQLPREGEL_SEEDS", 6)))
+QUICK_SEEDS = 4
+SEEDS = range(int(os.environ.get("SQLPREGEL_SEEDS", QUICK_SEEDS)))
 
 
 def listed(result):
@@ -78,6 +80,7 @@ def eager(monkeypatch):
     """On small graphs, do all that is otherwise kept for large ones."""
 
     def lower():
+        monkeypatch.setattr(cycles_module, "_FEW_ARCS", 0)
         for name, value in {"_FEW_ARCS": 0, "_SMALLEST_BATCH": 1, "_BARREN_PATHS": 4, "_PATHS_PER_ANSWER": 0}.items():
             monkeypatch.setattr(search, name, value)
 
@@ -110,7 +113,7 @@ def test_random_cycles(seed, eager):
     assert first == [ids for ids in expected if ids in first]
     eager()
     assert listed(cycles(sample.graph, **options)) == expected
-    if seed >= 4:
+    if seed >= QUICK_SEEDS:
         with cut(len(expected) > limit):
             assert listed(cycles(sample.graph, limit=limit, **options)) == first
 
@@ -200,9 +203,11 @@ def test_dead_ends_that_a_path_makes_itself_are_seen():
     assert most_partial_paths(result) < 100_000
 
 
-def test_walks_outside_strong_components_cost_nothing():
-    result = cycles(graph_of([*itertools.combinations(range(30), 2), (1, 0)]))
+def test_edges_on_no_cycle_cost_no_rounds():
+    result = cycles(graph_of([*itertools.combinations(range(50), 2), (1, 0)]))
     assert (listed(result), result.supersteps) == ([[0, 1, 0]], 1)
+    result = cycles(graph_of([*((n // 2, n) for n in range(1, 600)), (1, 3), (2, 3)], directed=False))
+    assert (listed(result), result.supersteps) == ([[1, 2, 3, 1]], 3)
 
 
 def test_an_answer_that_would_not_fit_is_refused_early(monkeypatch):

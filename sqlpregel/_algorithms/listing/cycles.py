@@ -10,6 +10,7 @@ from typing import Unpack
 from sqlglot import exp
 
 from sqlpregel._algorithms.arguments import row_limit, whole_number, without_attributes
+from sqlpregel._algorithms.components.bridges import bridges
 from sqlpregel._algorithms.components.strong import strong_components
 from sqlpregel._algorithms.listing.question import Question
 from sqlpregel._algorithms.listing.search import listed
@@ -24,6 +25,8 @@ from sqlpregel.graph import Graph
 from sqlpregel.result import Result
 
 _NOUN = ("cycle", "cycles")
+_FEW_ARCS = 1_000
+"""Among so few, it takes longer to find those that are on no cycle than to try them."""
 
 
 def cycles(
@@ -53,7 +56,7 @@ def cycles(
     with Run(tables, options) as run:
         run.in_rounds("cycles", max_length=max_length, limit=limit, in_order=in_order)
         timed = in_order is not None
-        found = listed(_question(tables, _on_cycles(tables, steps(tables, in_order)), max_length, timed), limit, run)
+        found = listed(_question(tables, _on_cycles(graph, steps(tables, in_order)), max_length, timed), limit, run)
         path = column("path") if timed else _canonical(found, directed=tables.directed)
         rows = tables.engine.keep(
             """SELECT list_concat(path, list_slice(path, 1, 1)) AS cycle, CAST(length + 1 AS BIGINT) AS length
@@ -64,13 +67,19 @@ def cycles(
         return Result(graph, run.finish(rows, ["length", "cycle"], noun=_NOUN))
 
 
-def _on_cycles(graph: GraphTables, arcs: Table) -> Table:
-    """Without the arcs between strong components."""
-    if not graph.directed:
+def _on_cycles(graph: Graph, arcs: Table) -> Table:
+    """Without the arcs between strong components, or in an undirected graph without the bridges."""
+    if arcs.rows <= _FEW_ARCS:
         return arcs
-    plain = GraphTables(graph.engine.view("SELECT src, dst FROM arcs", arcs=arcs), directed=True)
+    engine = arcs.engine
+    if not graph._tables.directed:
+        # A pair with several times would be taken for parallel edges.
+        pairs = GraphTables(engine.view("SELECT DISTINCT src, dst FROM arcs", arcs=arcs), directed=True)
+        query = "SELECT arcs.* FROM arcs ANTI JOIN lone ON lone.src = arcs.src AND lone.dst = arcs.dst"
+        return engine.keep(query, arcs=arcs, lone=bridges(graph._over(pairs))._table)
+    plain = GraphTables(engine.view("SELECT src, dst FROM arcs", arcs=arcs), directed=True)
     # Given an equality, DuckDB may join the labels first, and pair all the members of a component.
-    return graph.engine.keep(
+    return engine.keep(
         """SELECT arcs.* FROM arcs JOIN labels AS a ON a.id = arcs.src JOIN labels AS b ON b.id = arcs.dst
            WHERE nullif(a.component, b.component) IS NULL""",
         arcs=arcs,

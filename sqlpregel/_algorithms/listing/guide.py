@@ -7,7 +7,7 @@ itself has made.
 
 from sqlglot import exp
 
-from sqlpregel._algorithms.listing.question import Question, arcs_to_follow
+from sqlpregel._algorithms.listing.question import Question
 from sqlpregel._engines.base import Table
 from sqlpregel._sql.build import sql
 
@@ -51,7 +51,7 @@ class Guide:
                 WHERE (way.id IS NOT NULL OR $searching) AND coalesce({bound} <= $longest, true)""",
             paths=paths,
             known=self._known,
-            searching=sql("walk.goal IN (SELECT goal FROM fringe)", fringe=self._fringe),
+            searching=sql("walk.goal IN (SELECT DISTINCT goal FROM fringe)", fringe=self._fringe),
             beyond=self.depth + 1,
             longest=self._question.longest,
         )
@@ -63,7 +63,8 @@ class Guide:
             return arcs
         return sql(
             """SELECT arcs.* FROM arcs
-               SEMI JOIN (SELECT id FROM known WHERE coalesce(hops <= $left, true)) AS near ON near.id = arcs.dst""",
+               SEMI JOIN (SELECT DISTINCT id FROM known WHERE coalesce(hops <= $left, true)) AS near
+               ON near.id = arcs.dst""",
             arcs=arcs,
             known=self._known,
             left=None if longest is None else longest - shortest,
@@ -74,9 +75,12 @@ class Guide:
         if self._sees_enough(shortest):
             return False
         fringe = self._engine.view(
-            "SELECT fringe.* FROM fringe SEMI JOIN paths ON paths.goal = fringe.goal", fringe=self._fringe, paths=paths
+            "SELECT fringe.* FROM fringe JOIN (SELECT DISTINCT goal FROM paths) AS sought ON sought.goal = fringe.goal",
+            fringe=self._fringe,
+            paths=paths,
         )
-        cost = arcs_to_follow(fringe, self._question.fan_in)
+        query = "SELECT coalesce(sum(degree), 0) FROM fringe JOIN degrees ON degrees.id = fringe.id"
+        (cost,) = self._engine.row(query, fringe=fringe, degrees=self._question.fan_in)
         if self.spent + cost > budget:
             return False
         self.spent, self.depth = self.spent + cost, self.depth + 1

@@ -45,9 +45,3 @@ class Question:
 
     def _degrees(self, end: str) -> Table:
         return self.arcs.engine.keep(f"SELECT {end} AS id, count(*) AS degree FROM arcs GROUP BY 1", arcs=self.arcs)
-
-
-def arcs_to_follow(rows: Table, degrees: Table) -> int:
-    """The cost of taking one step from the `id` of each row."""
-    query = "SELECT coalesce(sum(degree), 0) FROM t JOIN degrees ON degrees.id = t.id"
-    return int(rows.engine.row(query, t=rows, degrees=degrees)[0])

@@ -12,7 +12,7 @@ from sqlglot import exp
 
 from sqlpregel._algorithms.limits import bounded_by, check_room, keep_at_most
 from sqlpregel._algorithms.listing.guide import Guide
-from sqlpregel._algorithms.listing.question import Question, arcs_to_follow
+from sqlpregel._algorithms.listing.question import Question
 from sqlpregel._engines.base import Table
 from sqlpregel._runtime.run import Run
 from sqlpregel._sql.build import columns, literal, sql
@@ -22,7 +22,7 @@ _CURE = "Bound the answer with `max_length=` or `limit=`."
 _CARRIED = "cohort, home, id, path, length, began, moment"
 
 _FEW_ARCS = 1_000
-"""A round that follows no more arcs is quicker than one of the guide's."""
+"""A search that follows no more arcs is quicker without a guide."""
 _MANY_ARCS = 1_000_000
 """Before a round that follows more, the size of the answer is estimated."""
 _SMALLEST_BATCH = 256
@@ -68,10 +68,14 @@ class _Search:
         rounds = 0
         while self._open.rows:
             batch = self._open if self._open.rows <= size else self._first(self._open, int(size), "bound")
-            cost = arcs_to_follow(batch, self._question.fan_out)
-            if cost > _FEW_ARCS and self._improve_guide(cost, batch.rows):
+            cost, shortest, bound = self._engine.row(
+                """SELECT coalesce(sum(degree), 0), min(length), min(bound)
+                   FROM batch LEFT JOIN degrees ON degrees.id = batch.id""",
+                batch=batch,
+                degrees=self._question.fan_out,
+            )
+            if self._spent + cost > _FEW_ARCS and self._improve_guide(cost, batch.rows):
                 continue
-            shortest, bound = self._engine.row("SELECT min(length), min(bound) FROM batch", batch=batch)
             if self._limit is None and cost > self._estimate_at:
                 self._estimate_at = 8 * cost
                 self._check_room(shortest)
