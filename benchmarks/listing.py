@@ -1,6 +1,6 @@
 """`paths` and `cycles` beside igraph, each a whole process from a Parquet file to one with the answers.
 
-python benchmarks/listing.py            # R-MAT 14, and 2.2 million clusters
+python benchmarks/listing.py            # R-MAT 17 and 14, and 2.2 million clusters
 python benchmarks/listing.py --small    # R-MAT 11, and a hundredth of the clusters
 """
 
@@ -12,7 +12,8 @@ import duckdb
 from graphs import path
 from measure import measure
 
-RMAT, CLUSTERS = ("rmat11", "clusters22000") if "--small" in sys.argv else ("rmat14", "clusters")
+SMALL = "--small" in sys.argv
+LARGE, RMAT, CLUSTERS = ("rmat11", "rmat11", "clusters22000") if SMALL else ("rmat17", "rmat14", "clusters")
 WITH_IGRAPH = """
 import sys, igraph, numpy, pyarrow, pyarrow.parquet
 edges = pyarrow.parquet.read_table(sys.argv[1])
@@ -41,6 +42,12 @@ pyarrow.parquet.write_table(pyarrow.table({{"ids": list({answers})}}), sys.argv[
 """
 
 
+def outskirts(file):
+    """A source with four edges out, and a target with one edge in."""
+    query = "SELECT min({0}) FROM (SELECT {0} FROM read_parquet(?) GROUP BY 1 HAVING count(*) = {1})"
+    return [duckdb.execute(query.format(*end), [str(file)]).fetchall()[0][0] for end in (("src", 4), ("dst", 1))]
+
+
 def walks(file, source, steps):
     """How many walks of up to so many steps leave the source."""
     query = """WITH RECURSIVE reach AS (
@@ -53,21 +60,23 @@ def walks(file, source, steps):
 
 def cases(folder):
     """A title, the edges, our command, igraph's answers, and what must be equal in the two."""
-    rmat, clusters = path(RMAT), folder / "clusters.parquet"
-    ends = "SELECT min({0}) FROM (SELECT {0} FROM read_parquet(?) GROUP BY 1 HAVING count(*) = {1})"
-    source, target = (
-        duckdb.execute(ends.format(*end), [str(rmat)]).fetchall()[0][0] for end in (("src", 4), ("dst", 1))
-    )
-    between = ["paths", "--source", source, "--target", target]
+    large, rmat, clusters = path(LARGE), path(RMAT), folder / "clusters.parquet"
+    source, target = outskirts(large)
     yield (
-        f"Paths of up to 4 edges among {walks(rmat, source, 4):,.0f} walks, {RMAT}",
-        rmat,
-        [*between, "--max-length", 4],
+        f"Paths of up to 4 edges among {walks(large, source, 4):,.0f} walks, {LARGE}",
+        large,
+        ["paths", "--source", source, "--target", target, "--max-length", 4],
         f"graph.get_all_simple_paths({source}, {target}, maxlen=4)",
         "ids",
     )
-    shortest = f"graph.get_k_shortest_paths({source}, {target}, k=200)"
-    yield f"The 200 shortest paths, {RMAT}", rmat, [*between, "--limit", 200], shortest, "len(ids)"
+    source, target = outskirts(rmat)
+    yield (
+        f"The 200 shortest paths, {RMAT}",
+        rmat,
+        ["paths", "--source", source, "--target", target, "--limit", 200],
+        f"graph.get_k_shortest_paths({source}, {target}, k=200)",
+        "len(ids)",
+    )
     triangles = "map(closed, graph.simple_cycles(max=3))"
     yield f"Cycles of up to 3 edges, {RMAT}", rmat, ["cycles", "--max-length", 3], triangles, "ids"
     # The clusters have no cycles until some of their edges are turned round.
