@@ -39,6 +39,9 @@ ARGUMENTS = {
     "cycles": [{"max_length": 3}],
     "find": [{"pattern": "(a)-[]->(b); (b)-[]->(c); (c)-[]->(a)"}],
     "landmark_distances": [{"landmarks": [FIRST, LAST]}],
+    "pagerank_for_each": [{"sources": [FIRST, LAST]}],
+    "closure": [{"source": FIRST}],
+    "betweenness": [{"samples": 4}],
     "aggregate_messages": [{"to_dst": "edge.weight", "aggregate": "sum(msg)"}],
 }
 # These get each edge from its lower end, since a cycle would be an error.
