@@ -19,7 +19,7 @@ def awkward_case(rng):
     else:  # cycles that a search meets only after its first supersteps
         pairs += [(n, n - rng.randint(0, 1)) for n in rng.sample(range(3, VERTICES), 4)]
         pairs += [tuple(rng.choices(range(VERTICES), k=2)) for _ in range(rng.choice([0, 0, 3]))]
-    vertex, edge, program = rng.choice([search, search, woken])(rng, is_plain)
+    vertex, edge, program = rng.choice([search, search, search, woken, restless])(rng, is_plain)
     connection = duckdb.connect(config={"threads": 1})
     _create(connection, rng, "vertices", "id", [(n,) for n in range(VERTICES)], vertex)
     _create(connection, rng, "edges", "src, dst", pairs, edge)
@@ -53,11 +53,17 @@ def search(rng, is_plain):
     if type_ == "DOUBLE" and not lowest:
         offers += ["src.x * edge.p", *["src.x * edge.p - edge.fee"] * 5]
     offer = rng.choice(offers)
+    bound = rng.choice(ON_DUCKDB[type_]) if rng.random() < 0.25 else None
+    limits = ["isfinite(src.x)", "src.x <> 'inf'::DOUBLE", "NOT isnan(src.x)", "NOT isinf(src.x)"]
+    limit = f"{rng.choice(limits)} AND " if type_ == "DOUBLE" and rng.random() < 0.3 else ""
 
     def improves(new, held):
+        if bound and fills_null:
+            return f"{new} {better} coalesce({held}, {bound})"
         return f"({held} IS NULL OR {new} {better} {held})" if fills_null else f"{new} {better} {held}"
 
     updates = [f"{keep}(x, msg)"] * 2 + [f"CASE WHEN {improves('msg', 'x')} THEN msg ELSE x END"]
+    updates.append(f"{keep}(x, coalesce(msg, {rng.choice(['x', *ON_DUCKDB[type_]])}))")
     from_one = f"CASE WHEN id = 0 THEN {rng.choice(_some(rng, type_, nulls=[0]))} END"
     start = rng.choice(["v", from_one, from_one] if fills_null else ["v"])
     start = f"({start}) COLLATE NOCASE" if type_ == "TEXT" and rng.random() < 0.5 else start
@@ -66,12 +72,12 @@ def search(rng, is_plain):
     def program(builder):
         return (
             builder.with_vertex_column("x", start, rng.choice(updates + ["coalesce(msg, x)"] * guarded))
-            .send_msg_to_dst(f"CASE WHEN {improves(offer, 'dst.x')} THEN {offer} END" if guarded else offer)
+            .send_msg_to_dst(f"CASE WHEN {limit}{improves(offer, 'dst.x')} THEN {offer} END" if guarded else offer)
             .agg_msgs("min(msg)" if lowest else "max(msg)")
             .set_update_active_vertex_expression(
                 "msg IS NOT NULL" + ("" if guarded else f" AND {improves('msg', 'x')}")
             )
-            .set_active_direction(rng.choice(["sender", "all"]) if guarded else "sender")
+            .set_active_direction(rng.choice(["sender", "all"] + ["sender"] * (not guarded)))
             .set_early_stopping(no_messages)
             .set_stop_if_all_non_active_vertices(not no_messages)
             .set_max_iter(VERTICES + 5)
@@ -109,3 +115,22 @@ def woken(rng, is_plain):
 
     vertex = {"v": ON_DUCKDB[held] + [f"CAST(NULL AS {held})"] * 3}
     return vertex, {"a": _some(rng, sent, nulls=[0, 1]), "l": ["[]::INT[]", "[0, 1]"]}, program
+
+
+def restless(rng, is_plain):
+    """No vertex sleeps, and a value passes along that may be equal to the one it replaces without being the same."""
+    type_ = rng.choice(["DOUBLE", "DOUBLE", "REAL", "INTERVAL", "DOUBLE[]", "STRUCT(x INT, y INT)", "TEXT"])
+    twins = {"INTERVAL": ["INTERVAL '1 month'", "INTERVAL '30 days'"], "TEXT": ["'a'", "'A'"]}
+    values = rng.choice([ON_DUCKDB[type_], twins.get(type_) or ON_DUCKDB[type_][type_ == "DOUBLE[]" :][:2]])
+    collation = " COLLATE NOCASE" if type_ == "TEXT" else ""
+    update = rng.choice(["coalesce(msg, x)", "CASE WHEN id = 0 THEN x ELSE msg END"])
+
+    def program(builder):
+        return (
+            builder.with_vertex_column("x", f"v{collation}", update + collation)
+            .send_msg_to_dst("CASE WHEN dst.id = src.id + 1 THEN src.x END")
+            .agg_msgs("any_value(msg)")
+            .set_max_iter(rng.choice([4, VERTICES + 3]))
+        )
+
+    return {"v": values}, {"a": ["0"]}, program

@@ -47,7 +47,9 @@ def random_case(rng):
     vertices, edges = random_graph(rng)
     directed = rng.random() < 0.8
     arcs = edges + [e | {"src": e["dst"], "dst": e["src"]} for e in edges if not directed and e["src"] != e["dst"]]
-    spec = rng.choice([general, frontier, relaxing, relaxing, relaxing])(rng, [v["id"] for v in vertices] or [0])
+    spec = rng.choice([general, frontier, settling, relaxing, relaxing, relaxing])(
+        rng, [v["id"] for v in vertices] or [0]
+    )
     if spec.max_iter is None or spec.max_iter > 30:
         _, reason, _ = pregel(dataclasses.replace(spec, max_iter=30), vertices, arcs)
         if reason == "max_iter":
@@ -190,6 +192,28 @@ def frontier(rng, ids):
     return spec
 
 
+def settling(rng, ids):
+    """No vertex sleeps, but most come to rest; or nearly so, since one part reads the superstep."""
+    spec = general(rng, ids)
+    x, own, now = ref("x"), ref("src.x"), ref("globals.superstep")
+    start = case(op(ref("id"), "=", ids[0]), 1, rng.choice([None, 20]))
+    updates = [call("least", x, MSG), call("least", x, MSG), call("coalesce", MSG, x), call("coalesce", x, MSG)]
+    updates += [case(op(ref("id"), "=", ids[0]), 1, MSG), call("coalesce", x, case(not_null(MSG), now))]
+    updates += [case(op(MSG, "<", now), MSG, x), call("greatest", op(x, "-", 7), MSG, 0)]
+    spec.columns = {"x": (start, rng.choice(updates))}
+    if rng.random() < 0.3:
+        spec.columns["y"] = (value(0), rng.choice([case(op(MSG, "<", x), 1, 0), x]))
+    offer = rng.choice([own, op(own, "+", 1), op(own, "+", ref("edge.k")), call("least", own, now)])
+    test = rng.choice([op(offer, "<=", ref("dst.x")), is_null(ref("dst.x")), op(own, "<>", ref("dst.x"))])
+    message = rng.choice([offer, offer, case(test, offer), case(test, None, offer)])
+    spec.sends = [("dst", message), ("src", mirrored(message))][: rng.choice([1, 1, 2])]
+    flags = [value(True), value(True), op(MSG, "<", x), not_null(x), op(x, ">", 4), is_null(MSG), op(now, "<", 6)]
+    spec.active = (rng.choice([value(True), op(ref("id"), "=", ids[0])]), rng.choice(flags))
+    spec.direction = rng.choice(["all", "all", *DIRECTIONS])
+    spec.max_iter = rng.choice([9, 18])
+    return spec
+
+
 def relaxing(rng, ids):
     """Shortest paths and its relatives, with one thing or another changed."""
 
@@ -208,6 +232,8 @@ def relaxing(rng, ids):
     def improves(offer, held):
         turned = op(held, ">" if lowest else "<", offer)
         test = mostly(rng.choice([op(offer, better, held), turned]), op(offer, better + "=", held))
+        if fills_null and rng.random() < 0.25:  # NULL stands for a bound
+            return op(offer, better, call("coalesce", held, rng.choice([far, 4 if lowest else -4])))
         return op(is_null(held), "OR", test) if fills_null else test
 
     def send(receiver, sender):
@@ -223,15 +249,19 @@ def relaxing(rng, ids):
             op(own, worse, ref(f"{receiver}.score")),
             call(keep, own, step),
         )
-        tests = [improves(mostly(offer, own), ref(f"{receiver}.x"))] if guarded else []
+        compared = mostly(offer, own, op(step, worse, own), op(step, worse, own))
+        held = ref(f"{receiver}.x")
+        tests = [mostly(improves(compared, held), is_null(held), op(offer, "<>", held))] if guarded else []
         if rng.random() < 0.3:
             limits = [op(offer, better, 6 if lowest else -6), op(ref("edge.k"), "<>", 2), not_null(own)]
-            tests.append(mostly(rng.choice(limits), op(3, better, own), op(ref(f"{receiver}.score"), "<>", 1)))
+            limits += [op(ref(f"{receiver}.score"), "<>", 1), op(own, "<>", far)]
+            tests.append(mostly(rng.choice(limits), op(3, better, own), op(own, "<>", 3), op(held, better, 9)))
         if not tests:
             return receiver, offer
         return receiver, case(tests[0] if len(tests) == 1 else op(tests[0], "AND", tests[1]), offer)
 
     updates = [call(keep, x, MSG), case(improves(MSG, x), MSG, x)]
+    updates += [call(keep, x, call("coalesce", MSG, rng.choice([x, far, 5]))), case(is_null(MSG), x, updates[0])]
     updates += [call("coalesce", MSG, x), case(is_null(MSG), x, MSG)] if guarded else []
     columns = {"x": (initial, mostly(rng.choice(updates), call(cap, x, MSG), op(call(keep, x, MSG), worse, 1), MSG))}
     if rng.random() < 0.1:
@@ -248,7 +278,7 @@ def relaxing(rng, ids):
         initial_message=far if rng.random() < 0.2 else None,
         receivers_only=rng.random() < 0.5,
         active=(rng.choice([value(True), value(True), start]), mostly(wakes, op(MSG, better, 5))),
-        direction=mostly(rng.choice(["sender", "either", "all"] if guarded else ["sender"]), *DIRECTIONS),
+        direction=mostly(rng.choice(["sender", "either", "all"] + ["sender"] * (0 if guarded else 2)), *DIRECTIONS),
         max_iter=mostly(rng.choice([None, 1000]), 3, 5),
         no_messages=no_messages,
         no_active=not no_messages or rng.random() < 0.3,

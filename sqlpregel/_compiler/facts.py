@@ -10,6 +10,7 @@ from collections.abc import Collection
 from sqlglot import exp
 
 from sqlpregel._sql import types
+from sqlpregel._sql.build import sql
 
 _T = exp.DType
 Operator = type[exp.Expr]
@@ -20,6 +21,8 @@ INTEGERS = (*SIGNED, _T.INT128, _T.UTINYINT, _T.USMALLINT, _T.UINT, _T.UBIGINT)
 FLOATS = (_T.FLOAT, _T.DOUBLE)
 NUMBERS = (*INTEGERS, *FLOATS, _T.DECIMAL)
 """Zero is zero in all of them, and a cast between them never reverses the order of two values."""
+EXACT_AS_DOUBLE = (_T.TINYINT, _T.SMALLINT, _T.INT, _T.DOUBLE)
+"""These lose nothing when they meet a DOUBLE."""
 _MOMENTS = (_T.DATE, _T.TIMESTAMPNTZ, _T.TIMESTAMPTZ)
 
 ORDERED = (*NUMBERS, *_MOMENTS, _T.BOOLEAN, _T.TEXT, _T.UUID)
@@ -43,6 +46,9 @@ STRICT: dict[Operator, tuple[exp.DType, ...]] = {
     exp.Not: (_T.BOOLEAN,),
 }
 """With operands of these types, the operator gives NULL if any of them is NULL."""
+
+COMMUTING = (exp.Add, exp.Mul)
+"""Between two numbers, these give the same value of the same type either way round."""
 
 STEPPED = (*INTEGERS, *FLOATS)
 """Adding, subtracting, or multiplying by a number from 0 to 1 never reverses the order of two of these."""
@@ -76,6 +82,25 @@ def least_keeps(type_: exp.DataType, *, collated: bool) -> bool:
     """Beside a NULL, `least` and `greatest` give a value of this type as it is."""
     exact = [kind for kind in COMMON if kind not in _REBUILT]
     return type_.this == _T.DOUBLE or made_of(type_, exact, collated=collated)
+
+
+def has_twins(type_: exp.DataType) -> bool:
+    """Two values may be equal and yet differ, as 0.0 and -0.0 do. DuckDB's UPDATE leaves one in place of the other."""
+    return types.holds(type_, *_REBUILT)
+
+
+def recursion_keeps(type_: exp.DataType) -> bool:
+    """DuckDB's `USING KEY` rebuilds a nested value from its sort key, and so may give back its twin."""
+    return type_.this in _REBUILT or not has_twins(type_)
+
+
+def differ(a: exp.Expr, b: exp.Expr, type_: exp.DataType) -> exp.Expr:
+    """A test of two values of a type made of `COMMON`. Where it is false, no expression can tell them apart."""
+    if type_.this in FLOATS:
+        return sql("$a IS DISTINCT FROM $b OR coalesce(signbit($a) <> signbit($b), false)", a=a, b=b)
+    if has_twins(type_):
+        return sql("$a IS DISTINCT FROM $b OR CAST($a AS TEXT) IS DISTINCT FROM CAST($b AS TEXT)", a=a, b=b)
+    return sql("$a IS DISTINCT FROM $b", a=a, b=b)
 
 
 def widens(old: exp.DataType, new: exp.DataType) -> bool:

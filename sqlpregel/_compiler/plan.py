@@ -28,6 +28,9 @@ ENDS = (SRC, DST)
 
 KEY = f"{RESERVED_PREFIX}key"
 ACTIVE = f"{RESERVED_PREFIX}active"
+CHANGED = f"{RESERVED_PREFIX}changed"
+HEARD = f"{RESERVED_PREFIX}heard"
+"""If the plan revisits: the last superstep changed the vertex; it brought the vertex a message."""
 GROUP = f"{RESERVED_PREFIX}group"
 COUNTS = {name: f"{RESERVED_PREFIX}{name}" for name in ("vertex_count", "edge_count")}
 """If the graph has groups, the vertex columns that stand for the built-in counts."""
@@ -90,6 +93,8 @@ class Monotone:
     column: str
     lowest: bool
     """It is a minimum, not a maximum."""
+    sends: tuple[Send, ...]
+    """The offers of an active sender. Keeping the best does the work of the guards that these lack."""
     edge_premises: tuple[exp.Expr, ...]
     vertex_premises: tuple[exp.Expr, ...]
     """The proof holds if no edge and no vertex makes one of these false."""
@@ -155,6 +160,8 @@ class Plan:
     join_unread_ends: bool = True
     from_active: bool = False
     sparse: bool = False
+    revisits: bool = False
+    """Vertices do not sleep, so narrow supersteps start from those that changed. Never together with `sparse`."""
     recursive: bool = False
     monotone: Monotone | None = None
     numbered: bool = False

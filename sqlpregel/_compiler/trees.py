@@ -43,10 +43,11 @@ def realias(tree: exp.Expr, old: str, new: str) -> exp.Expr:
 
 def same(a: exp.Expr, b: exp.Expr) -> bool:
     """Equal but for parentheses."""
-    return _bare(a) == _bare(b)
+    return bare(a) == bare(b)
 
 
-def _bare(tree: exp.Expr) -> exp.Expr:
+def bare(tree: exp.Expr) -> exp.Expr:
+    """Without parentheses. Only fit for comparing."""
     result = tree.unnest().copy()
     for node in reversed(list(result.find_all(exp.Paren))):
         node.replace(node.this)

@@ -30,6 +30,12 @@ NARROW_SHARE = 1 / 8
 NARROW_VERTICES = 64
 """So is a frontier up to this size."""
 
+REVISITING_SUPERSTEPS = 3
+"""A run of fewer supersteps ends before it could gain from knowing which vertices changed."""
+
+REVISITED_SHARE = 1 / 2
+"""Revisiting pays while the edges that leave the changed vertices are fewer than this share of the vertices."""
+
 TINY_SHARE = 1 / 256
 """The receivers of a frontier up to this share are too few to be worth an array of all vertices."""
 

@@ -73,7 +73,11 @@ class Loop:
         self.history: list[Superstep] = []
         self.stop_reason: str | None = None
         self.awake = 0
-        """How many vertices have their flag set."""
+        """How many vertices have their flag set; if the plan revisits, how many have just changed."""
+        self.narrow_share = tuning.NARROW_SHARE
+        if plan.revisits and context.edge_count:
+            paying = tuning.REVISITED_SHARE * context.vertex_count / context.edge_count
+            self.narrow_share = min(self.narrow_share, paying)
         self.on_frontier = False
         """The flags are in table `frontier`, and those of table `state` are stale."""
         self.narrow_steps = 0
@@ -167,18 +171,17 @@ class Loop:
 
     def _step(self) -> Superstep | None:
         """Go forward by the plan that suits the frontier. None if there was no message, and that ends the run."""
-        widest = max(self.vertex_count * tuning.NARROW_SHARE, tuning.NARROW_VERTICES)
-        if not self.plan.sparse or self.awake > widest:
+        widest = max(self.vertex_count * self.narrow_share, tuning.NARROW_VERTICES)
+        if "advance" not in self.work or self.awake > widest:
             self.narrow_steps = 0
             return self._dense()
         self.narrow_steps += 1
-        if (
-            self.may_recurse
-            and self.awake
-            and self.narrow_steps > tuning.SUPERSTEPS_BEFORE_RECURSION
-            and (step := self._try_recursion())
-        ):
-            return step
+        if self.may_recurse and self.narrow_steps > tuning.SUPERSTEPS_BEFORE_RECURSION:
+            if self.awake and (step := self._try_recursion()):
+                return step
+            if self.plan.revisits and not self.awake and self.limit < _NO_LIMIT:
+                # The last superstep changed nothing and met no stopping rule, and all the rest would repeat it.
+                return self._report(self.limit, None, "recursive")
         return self._sparse()
 
     def _dense(self) -> Superstep | None:
@@ -193,7 +196,8 @@ class Loop:
             self.groups.stop("no_messages", number)
         received = work.fetch("trace_messages", superstep=number) if "trace_messages" in work else None
         work.fill("update", superstep=number)
-        self.awake = self.vertex_count if self.plan.active_update == exp.true() else work.value("count")
+        all_awake = self.plan.active_update == exp.true() and not self.plan.revisits
+        self.awake = self.vertex_count if all_awake else work.value("count")
         step = self._report(number, messages, "dense")
         if received is None:
             return step
@@ -205,11 +209,14 @@ class Loop:
             work.fill("narrow")
             self.on_frontier = True
         tiny = self.awake <= self.vertex_count * tuning.TINY_SHARE
-        messages = work.fill("advance", few_groups=tiny, superstep=number)
+        updated = work.fill("advance", few_groups=tiny, superstep=number)
+        messages = work.value("count_heard") if self.plan.revisits else updated
         if not messages and self.plan.no_messages:
             return None
-        if messages and "patch" in work:
+        if updated and "patch" in work:
             work.fetch("patch")
+            if "rewrite" in work and work.value("count_unwritten"):
+                work.fill("rewrite")
         self.awake = work.value("count_frontier")
         return self._report(number, messages, "sparse")
 
@@ -232,6 +239,8 @@ class Loop:
             self.may_recurse = False
             return None
         self.awake = self.work.value("count")  # the state has moved on, so a failure here cannot be passed over
+        if self.plan.revisits:  # its query also ends when it cannot tell whether a stopping rule is met
+            self.narrow_steps = 0
         return self._report(reached, None, "recursive")
 
     def _next_pause(self) -> int:
@@ -247,7 +256,7 @@ class Loop:
         if "converge" not in self.work or must_pause or not self.work.value("premises"):
             return None
         self.work.fill("converge")
-        self.awake = 0
+        self.awake = self.vertex_count if self.plan.revisits else 0
         return self._report(self.done + 1, None, "monotone")
 
     def _recurse(self, last: int) -> int | None:
@@ -269,5 +278,8 @@ class Loop:
             self.work.fill("measure")
 
     def _report(self, number: int, messages: int | None, plan: str) -> Superstep:
-        active = self.vertex_count if self.plan.all_active else self.awake
+        if self.plan.all_active or self.plan.active_update == exp.true():
+            active = self.vertex_count
+        else:
+            active = self.work.value("count_active") if self.plan.revisits else self.awake
         return Superstep(number=number, active=active, messages=messages, seconds=0.0, plan=plan)

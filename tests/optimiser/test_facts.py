@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import random
 from types import SimpleNamespace
 
 import duckdb
@@ -12,8 +13,9 @@ from sqlglot import exp
 
 from sqlpregel import Graph, Pregel
 from sqlpregel._compiler import facts
-from sqlpregel._compiler.analysis import effects
+from sqlpregel._compiler.analysis import cases, effects
 from sqlpregel._compiler.binding.parse import parse
+from sqlpregel._compiler.emitting.recursion import keyed
 from sqlpregel._sql.build import aliased, column, sql, union_all
 from sqlpregel._sql.expression import Expression
 from sqlpregel.errors import EngineError
@@ -234,6 +236,84 @@ def test_what_is_called_harmless_never_fails(pairs):
     assert 50 < len(safe) < len(trees) / 2
     counts = pairs.engine.row("SELECT $x FROM t", x=[sql("max($x)", x=tree) for tree in safe], t=pairs.table)
     assert None not in counts
+
+
+def drawn_test(rng, leaves, depth):
+    """A condition made only of what `cases` looks inside."""
+
+    def value(depth):
+        if not depth or rng.random() < 0.4:
+            return rng.choice(leaves)
+        a, b = value(depth - 1), value(depth - 1)
+        chosen = sql("CASE WHEN $test THEN $a ELSE $b END", test=drawn_test(rng, leaves, depth - 1), a=a, b=b)
+        return rng.choice([chosen, *(applied(kind, a, b) for kind in (exp.Coalesce, exp.Least, exp.Greatest))])
+
+    if depth and rng.random() < 0.4:
+        template = rng.choice(["$p AND $q", "$p OR $q", "NOT $p", "$p IS TRUE", "$p IS NOT FALSE", "$p = $q"])
+        return sql(template, p=drawn_test(rng, leaves, depth - 1), q=drawn_test(rng, leaves, depth - 1))
+    kind = rng.choice([*facts.COMPARISONS, exp.NullSafeEQ, exp.NullSafeNEQ])
+    return rng.choice([applied(kind, value(depth), value(depth))] * 4 + [sql("$a IS NULL", a=value(depth))])
+
+
+def test_trying_every_case_agrees_with_the_engine(pairs):
+    def is_ordered(type_):
+        return facts.made_of(type_, facts.ORDERED, collated=False)
+
+    plan = SimpleNamespace(dialect=pairs.dialect, type_of=pairs.type_of, is_ordered=is_ordered, collated=False)
+    rng, claims = random.Random(0), []
+    mixed = [(column("a INT"), column("b DOUBLE")), (column("a TINYINT"), column("b BIGINT"))]
+    for a, b in [*pairs.alike(set(facts.ORDERED) - {exp.DType.BOOLEAN}), *mixed]:
+        tests = [drawn_test(rng, [a, b], 1) for _ in range(2)]
+        situations = ["$a < $b", "$a = $b", "$a IS NULL AND $b IS NOT NULL", "$a IS NULL AND $b IS NULL"]
+        if pairs.type_of(a).this == exp.DType.DOUBLE and pairs.dialect == "duckdb":
+            tests += [exp.Anonymous(this=name, expressions=[a.copy()]) for name in ("isfinite", "isinf", "isnan")]
+            bounds = ["> CAST('inf' AS DOUBLE)", "= CAST('inf' AS DOUBLE)", "= -CAST('inf' AS DOUBLE)", "= 0"]
+            situations += [f"$a {bound} AND $b IS NULL" for bound in bounds]
+        for test, situation in itertools.product(tests, situations):
+            given = sql(situation, a=a, b=b)
+            outcomes = [sql(template, t=test) for template in ("$t", "NOT $t", "$t IS NULL")]
+            proved = [outcome for outcome in outcomes if cases.always(plan, outcome, [given])]
+            assert len(proved) == 1 or isinstance(test, exp.Anonymous), (test.sql(), situation)
+            claims += [sql("CASE WHEN $given THEN $claim ELSE true END", given=given, claim=one) for one in proved]
+    assert not pairs.broken(claims)
+
+
+def test_integers_meet_doubles_exactly_and_numbers_commute(pairs):
+    claims = [
+        sql("($a < $b) IS NOT DISTINCT FROM (CAST($a AS DOUBLE) < CAST($b AS DOUBLE))", a=a, b=b)
+        for a, b in pairs.alike(facts.EXACT_AS_DOUBLE)
+    ]
+    if pairs.dialect == "duckdb":
+        for kind, (a, b) in itertools.product(facts.COMMUTING, pairs.mixed(facts.NUMBERS)):
+            one, other = applied(kind, a, b), applied(kind, b, a)
+            assert pairs.type_of(one) == pairs.type_of(other)
+            either = [sql("replace(CAST($x AS TEXT), '-nan', 'nan')", x=pairs.tried(x)) for x in (one, other)]
+            claims += [identical(*either)] if pairs.type_of(one) else []
+    assert not pairs.broken(claims)
+
+
+def test_every_change_is_noticed(duck):
+    claims = [
+        sql("$differ = NOT $same", differ=facts.differ(a, b, duck.type_of(a)), same=identical(a, b))
+        for a, b in duck.alike(facts.COMMON)
+    ]
+    assert not duck.broken(claims)
+
+
+def test_what_writing_in_place_and_recursion_keep(duck):
+    names = duck.named(facts.COMMON)
+    copy = duck.engine.keep("SELECT * FROM t", t=duck.table)
+    patch = sql("UPDATE t SET x = 1", t=copy)
+    patch.set("expressions", [column(f"a {name}").eq(column(f"b {name}")) for name in names])
+    duck.engine.fetch(patch)
+    plain = [name for name in names if not facts.has_twins(duck.types[name])]
+    assert not duck.broken([identical(column(f"a {name}"), column(f"b {name}")) for name in plain], copy)
+    kept = [name for name in names if facts.recursion_keeps(duck.types[name])]
+    template = "WITH RECURSIVE run AS (SELECT pair, $a FROM t UNION ALL SELECT * FROM run WHERE pair < 0) FROM run"
+    query = sql(template, a=[column(f"a {name}") for name in kept], t=duck.table)
+    passed = keyed(query, ["pair", *kept], [column("pair")])
+    both = sql("SELECT * FROM t JOIN passed USING (pair)", t=duck.table, passed=passed)
+    assert not duck.broken([identical(column(name), column(f"a {name}")) for name in kept], both)
 
 
 def test_no_varying_function_is_called_repeatable():

@@ -17,6 +17,8 @@ update = "least(dist, msg)"
 [messages]
 to_dst = "CASE WHEN dst.dist IS NULL OR src.dist + edge.weight < dst.dist THEN src.dist + edge.weight END"
 aggregate = "min(msg)"
+[active]
+initial = "id = 0"
 [stop]
 max_iter = inf
 no_messages = true
@@ -31,6 +33,17 @@ to_dst = "src.rank / src.out_degree"
 aggregate = "sum(msg)"
 [stop]
 max_iter = 2
+"""
+
+LABELLING = """
+[columns.label]
+initial = "id"
+update = "least(label, msg)"
+[messages]
+to_dst = "src.label"
+aggregate = "min(msg)"
+[stop]
+max_iter = 3
 """
 
 
@@ -55,9 +68,10 @@ def shows(example, statements):
 @pytest.mark.parametrize("rewrite", passes.PASSES, ids=lambda rewrite: rewrite.__name__)
 def test_the_example_in_the_docstring(rewrite, monkeypatch, caplog):
     example = re.search(
-        r"In (a search|PageRank)\b.*Before: (.*) After: (.*)", " ".join(inspect.getdoc(rewrite).split())
+        r"In (a search|PageRank|labelling)\b.*Before: (.*) After: (.*)", " ".join(inspect.getdoc(rewrite).split())
     )
-    program, before, after = SEARCH if example[1] == "a search" else RANK, example[2], example[3]
+    program = {"a search": SEARCH, "PageRank": RANK, "labelling": LABELLING}[example[1]]
+    before, after = example[2], example[3]
     caplog.set_level(logging.DEBUG, "sqlpregel")
     for name in ("SUPERSTEPS_BEFORE_RECURSION", "NUMBERING_SUPERSTEPS"):
         monkeypatch.setattr(tuning, name, 1)

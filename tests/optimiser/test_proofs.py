@@ -113,3 +113,12 @@ def test_a_term_beside_a_constant_null_is_not_evaluated(optimize):
     builder = Pregel(graph).with_vertex_column("x", "NULL", "msg").agg_msgs("sum(msg)").set_max_iter(1)
     builder.send_msg_to_dst("CAST(src.name AS INTEGER) + edge.w + CAST(NULL AS INTEGER)")
     assert values(builder.run(optimize=optimize), "x") == {0: None, 1: None}
+
+
+@pytest.mark.parametrize("direction", ["all", "sender"])
+@pytest.mark.parametrize(("first", "others", "type_"), [("-0.0", "0.0", "DOUBLE"), ("30 days", "1 month", "INTERVAL")])
+def test_a_value_replaces_one_that_it_equals(optimize, direction, first, others, type_):
+    initial = f"CAST(CASE WHEN id = 0 THEN '{first}' ELSE '{others}' END AS {type_})"
+    builder = woken(chain(4), initial, "coalesce(msg, x)", "src.x", "any_value(msg)", supersteps=4)
+    found = values(builder.set_active_direction(direction).run(optimize=optimize))
+    assert {repr(value) for value in found.values()} == {repr(found[0])}

@@ -3,12 +3,15 @@
 from sqlglot import exp
 
 from sqlpregel._compiler import facts
+from sqlpregel._compiler.analysis.bounds import holds
+from sqlpregel._compiler.analysis.cases import identical
 from sqlpregel._compiler.analysis.signs import never_negative_zero
 from sqlpregel._compiler.plan import MSG, VERTEX, Plan
 from sqlpregel._compiler.trees import null_tested
-from sqlpregel._sql.build import column
+from sqlpregel._sql.build import column, sql
 
 _NULL, _TRUE, _FALSE = exp.Null(), exp.true(), exp.false()
+_NO_MESSAGE = sql("$msg IS NULL", msg=MSG)
 
 
 def assuming(plan: Plan, tree: exp.Expr, known: exp.Column, *, null: bool) -> exp.Expr:
@@ -109,10 +112,13 @@ def never_true(plan: Plan, condition: exp.Expr, null: exp.Column) -> bool:
 
 
 def keeps_columns_without_message(plan: Plan) -> bool:
-    return plan.receivers_only or all(
-        assuming(plan, plan.update[name], MSG, null=True) == column(name, VERTEX) for name in plan.changing
-    )
+    def is_kept(name: str) -> bool:
+        update, own = plan.update[name], column(name, VERTEX)
+        return holds(plan, identical(update, own), [_NO_MESSAGE]) or assuming(plan, update, MSG, null=True) == own
+
+    return plan.receivers_only or all(map(is_kept, plan.changing))
 
 
-def wakes_on_every_message(plan: Plan) -> bool:
-    return assuming(plan, plan.active_update, MSG, null=False) == _TRUE
+def sleeps_without_message(plan: Plan) -> bool:
+    asleep = sql("NOT coalesce($flag, false)", flag=plan.active_update)
+    return never_true(plan, plan.active_update, MSG) or holds(plan, asleep, [_NO_MESSAGE])

@@ -11,8 +11,11 @@ _PURE_FUNCTIONS = frozenset(
     [
         "acos",
         "array",
+        "array_append",
+        "array_concat",
         "array_contains",
         "array_distinct",
+        "array_length",
         "array_max",
         "array_min",
         "asin",
@@ -21,9 +24,13 @@ _PURE_FUNCTIONS = frozenset(
         "cbrt",
         "ceil",
         "concat",
+        "concat_ws",
         "contains",
         "cos",
+        "date_diff",
+        "datediff",
         "element_at",
+        "epoch",
         "error",
         "exp",
         "floor",
@@ -44,12 +51,14 @@ _PURE_FUNCTIONS = frozenset(
         "list_has_any",
         "list_max",
         "list_min",
+        "list_position",
         "list_prepend",
         "list_reduce",
         "list_slice",
         "list_sort",
         "list_sum",
         "list_transform",
+        "list_value",
         "ln",
         "log",
         "log10",
@@ -69,11 +78,17 @@ _PURE_FUNCTIONS = frozenset(
         "size",
         "sort_array",
         "sqrt",
+        "starts_with",
         "struct_extract",
+        "struct_insert",
         "substr",
         "substring",
         "tan",
         "tanh",
+        "to_days",
+        "to_hours",
+        "to_minutes",
+        "to_seconds",
         "trim",
         "trunc",
         "try_divide",
@@ -87,7 +102,12 @@ _DOUBLE, _INTEGER, _TEXT, _BOOLEAN, _NULL, _OTHER = "double", "integer", "text",
 
 def repeatable(*trees: exp.Expr) -> bool:
     """The same columns always give the same value."""
-    return not any(_varies(call) for tree in trees for call in tree.find_all(exp.Func))
+    return not any(map(varying, trees))
+
+
+def varying(tree: exp.Expr) -> list[exp.Func]:
+    """The calls that might give another value each time."""
+    return [call for call in tree.find_all(exp.Func) if _varies(call)]
 
 
 def _varies(call: exp.Func) -> bool:

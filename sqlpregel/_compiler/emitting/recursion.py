@@ -24,7 +24,7 @@ def exact(plan: Plan) -> exp.Expr:
     recent = sql("SELECT * FROM run WHERE $step < $last", step=column(STEP))
     step = sql(changes(plan, _RECURRING, stepped=True), frontier=recent)
     for messages in [query for query in step.find_all(exp.Select) if _joins_far_end(query)]:
-        messages.replace(_joined_first(messages))
+        messages.replace(joined_first(messages))
     query = sql(
         "WITH RECURSIVE run AS (SELECT $start FROM state AS vertex UNION ALL SELECT * FROM step) SELECT * FROM run",
         start=aliased(start),
@@ -38,7 +38,7 @@ def _joins_far_end(query: exp.Select) -> bool:
     return any(table.alias in ENDS and table.text("db") == _RECURRING.db for table in tables)
 
 
-def _joined_first(messages: exp.Select) -> exp.Expr:
+def joined_first(messages: exp.Select) -> exp.Expr:
     """The same query, with every test after its joins.
 
     DuckDB looks a vertex up by its key only if the join has no other condition, and else scans them all at each step.

@@ -4,6 +4,7 @@ from sqlglot import exp
 
 from sqlpregel._compiler.analysis.stopping import groups_stop_apart
 from sqlpregel._compiler.emitting.messages import where
+from sqlpregel._compiler.emitting.revisits import all_changed
 from sqlpregel._compiler.emitting.statements import Statement, from_state, with_built_ins
 from sqlpregel._compiler.emitting.updates import unchanged
 from sqlpregel._compiler.plan import ACTIVE, VERTEX, Context, Plan
@@ -23,6 +24,8 @@ _SAVED_AS_TEXT = (
 def statements(plan: Plan, context: Context) -> dict[str, Statement]:
     schema = plan.types[VERTEX]
     saved: dict[str, exp.Expr] = {name: column(name) for name in ("id", *plan.initial, ACTIVE)}
+    if plan.all_active:  # the flags in the state are this plan's own
+        saved[ACTIVE] = exp.true()
     for name in (name for name in plan.initial if types.holds(schema[name], *_SAVED_AS_TEXT)):
         saved[name] = cast(column(name), types.replaced(schema[name], _SAVED_AS_TEXT, exp.DType.TEXT))
     snapshot = sql("SELECT $values FROM whole", values=aliased(saved), whole=from_state(plan, list(saved)))
@@ -42,7 +45,7 @@ def statements(plan: Plan, context: Context) -> dict[str, Statement]:
         snapshot = _marked(snapshot, stopped=False)
     return found | {
         "snapshot": Statement("The state, for a checkpoint", with_built_ins(snapshot, context)),
-        "restore": Statement("The state, from a checkpoint", restore, "state"),
+        "restore": Statement("The state, from a checkpoint", all_changed(plan, restore), "state"),
     }
 
 

@@ -25,6 +25,8 @@ _ANY_GRAPH = Context(Traits("duckdb", updates=True, keyed_recursion=True, memory
 def standalone(plan: Plan, edges: exp.Expr, vertices: exp.Expr | None, *, directed: bool, drop: bool) -> exp.Expr:
     """`edges` and `vertices` are queries of the graph's columns. `drop` leaves out edges to unlisted vertices."""
     plan = optimize(dataclasses.replace(plan, shares_joins=True), _ANY_GRAPH)  # it runs on the user's connection
+    if plan.revisits:  # only the loop can tell when that pays, and when it must stop
+        plan = dataclasses.replace(plan, revisits=False, recursive=False)
     plan = _without_groups(plan)
     in_globals = [column(name, RUN) for name in _COUNTS] + ([] if plan.recursive else [SUPERSTEP])
     plan = _rewritten(plan, {name: column(name.name, GLOBALS) for name in in_globals})

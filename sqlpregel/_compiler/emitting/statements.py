@@ -4,14 +4,15 @@
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sqlglot import exp
 
+from sqlpregel._compiler import facts
 from sqlpregel._compiler.analysis.stopping import groups_stop_apart
-from sqlpregel._compiler.emitting import goal, recursion, stopping, updates
+from sqlpregel._compiler.emitting import goal, recursion, revisits, stopping, updates
 from sqlpregel._compiler.emitting.messages import STEP, delivered, select, sent_by_all
-from sqlpregel._compiler.plan import ACTIVE, COUNTS, GLOBALS, GROUP, RUN, SUPERSTEP, VERTEX, Context, Plan
+from sqlpregel._compiler.plan import ACTIVE, CHANGED, COUNTS, GLOBALS, GROUP, RUN, SUPERSTEP, VERTEX, Context, Plan
 from sqlpregel._compiler.trees import aliases_read, names_read, substitute
 from sqlpregel._sql.build import aliased, cast, column, columns, literal, sql
 from sqlpregel._sql.types import BIGINT
@@ -28,6 +29,9 @@ class Statement:
 def statements(plan: Plan, context: Context) -> dict[str, Statement]:
     """What the runtime may need for this plan, in the order of first use."""
     found = {**_start(plan), **_dense(plan), **_by_group(plan), **_sparse(plan), **_recursive(plan), **_goal(plan)}
+    if plan.revisits:
+        found = _revisiting(plan, found)
+    found |= _twins(plan)
     found["result"] = Statement("The result", from_state(plan, [*plan.inputs, *plan.initial]))
     return {name: Statement(s.purpose, with_built_ins(s.tree, context), s.into) for name, s in found.items()}
 
@@ -141,32 +145,28 @@ def _sparse(plan: Plan) -> dict[str, Statement]:
         "widen": Statement("When the frontier is narrow no longer", flagged, "state"),
     }
     if plan.changing:
-        patch = sql(
-            "UPDATE state AS vertex SET x = 1 FROM frontier WHERE $other = $key",
-            other=column(plan.key, "frontier"),
-            key=key,
-        )
-        patch.set("expressions", [column(name).eq(column(name, "frontier")) for name in plan.changing])
-        found["patch"] = Statement("Each narrow superstep: write the receivers", patch)
+        found["patch"] = Statement("Each narrow superstep: write the receivers", _patch(plan, plan.changing))
     return found
 
 
 def _recursive(plan: Plan) -> dict[str, Statement]:
     found = {}
     if plan.monotone:
+        offering = replace(plan, sends=plan.monotone.sends, direction="sender")
         found["premises"] = Statement(
             "When the frontier stays narrow: may messages arrive in any order?",
             recursion.premises_hold(plan.monotone),
         )
-        found["converge"] = Statement("If so, the final state", recursion.fixed_point(plan, plan.monotone), "state")
+        found["converge"] = Statement("If so, the final state", recursion.fixed_point(offering, plan.monotone), "state")
     if plan.recursive:
+        form = revisits if plan.revisits else recursion
         found["recurse"] = Statement(
-            "When the frontier stays narrow: superstep after superstep", recursion.exact(plan), "recursed"
+            "When the frontier stays narrow: superstep after superstep", form.exact(plan), "recursed"
         )
         found["reached"] = Statement(
             "The last of them that had messages", sql("SELECT max($step) FROM recursed", step=column(STEP))
         )
-        found["settle"] = Statement("The state after it", recursion.settled(plan), "state")
+        found["settle"] = Statement("The state after it", form.settled(plan), "state")
     return found
 
 
@@ -181,8 +181,56 @@ def _goal(plan: Plan) -> dict[str, Statement]:
     return found
 
 
-def _count_active(table: str) -> exp.Expr:
-    return sql(f"SELECT count(*) FROM {table} WHERE $flag", flag=column(ACTIVE))
+def _revisiting(plan: Plan, others: dict[str, Statement]) -> dict[str, Statement]:
+    """The frontier is the vertices that changed, so the statements that count it or start from it are others."""
+    found = dict(others)
+    for name in found.keys() & {"start", "apply_initial_message", "deactivate_silent_senders", "converge"}:
+        found[name] = replace(found[name], tree=revisits.all_changed(plan, found[name].tree))
+    found["update"] = replace(found["update"], tree=revisits.marked(plan, found["update"].tree))
+    changed = sql("SELECT * FROM state WHERE $flag", flag=column(CHANGED))
+    revisited = revisits.revisited(plan, exp.table_("state"))
+    return found | {
+        "count": Statement("Count the changed vertices", _count_active("state", CHANGED)),
+        "count_active": Statement("Count the active vertices", _count_active("state")),
+        "narrow": Statement("When few vertices have changed", changed, "frontier"),
+        "advance": Statement("Each narrow superstep: they and their neighbours, updated", revisited, "frontier"),
+        "count_heard": Statement("Count the receivers, revisited or not", revisits.receivers_counted(plan)),
+        "patch": Statement("Each narrow superstep: write those revisited", _patch(plan, revisits.written(plan))),
+        "count_frontier": Statement("Count those of them that changed", _count_active("frontier", CHANGED)),
+        "widen": Statement("When many have changed again", revisits.widened(plan), "state"),
+    }
+
+
+def _twins(plan: Plan) -> dict[str, Statement]:
+    """Writing in place passes over a value that equals the old one. A monotone program writes only better values."""
+    types = {name: plan.types[VERTEX][name] for name in plan.changing if facts.has_twins(plan.types[VERTEX][name])}
+    if not types or plan.monotone or not (plan.sparse or plan.revisits):
+        return {}
+    keys = {"other": column(plan.key, "frontier"), "key": column(plan.key, VERTEX)}
+    pairs = {name: {"new": column(name, "frontier"), "old": column(name, VERTEX)} for name in types}
+    lost = exp.or_(*(facts.differ(pairs[name]["new"], pairs[name]["old"], type_) for name, type_ in types.items()))
+    values = revisits.stored(plan) if plan.revisits else updates.unchanged(plan)
+    for name, pair in pairs.items():
+        values[name] = sql("CASE WHEN $other IS NULL THEN $old ELSE $new END", **keys, **pair)
+    count = sql("SELECT count(*) FROM state AS vertex JOIN frontier ON $other = $key WHERE $lost", lost=lost, **keys)
+    anew = sql(
+        "SELECT $values FROM state AS vertex LEFT JOIN frontier ON $other = $key", values=aliased(values), **keys
+    )
+    return {
+        "count_unwritten": Statement("Count the values passed over, such as -0.0 in place of 0.0", count),
+        "rewrite": Statement("If there are any, write the state anew", anew, "state"),
+    }
+
+
+def _patch(plan: Plan, names: Sequence[str]) -> exp.Expr:
+    template = "UPDATE state AS vertex SET x = 1 FROM frontier WHERE $other = $key"
+    patch = sql(template, other=column(plan.key, "frontier"), key=column(plan.key, VERTEX))
+    patch.set("expressions", [column(name).eq(column(name, "frontier")) for name in names])
+    return patch
+
+
+def _count_active(table: str, flag: str = ACTIVE) -> exp.Expr:
+    return sql(f"SELECT count(*) FROM {table} WHERE $flag", flag=column(flag))
 
 
 def tracing(plan: Plan, context: Context, ids: list[exp.Expr]) -> dict[str, Statement]:

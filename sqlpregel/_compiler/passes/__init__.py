@@ -2,13 +2,14 @@
 
 A pass that does not apply returns None. The first line of its docstring is what `explain` prints. The rest argues why
 the result cannot change, and shows SQL before and after, to which tests/optimiser/test_passes.py holds it. The examples
-come from the two programs in that test: a search for shortest paths, and PageRank.
+come from the programs in that test: a search for shortest paths, labelling by the smallest id, and PageRank.
 """
 
 import dataclasses
 from collections.abc import Callable
 
 from sqlpregel._compiler.passes.compare_after_grouping import compare_after_grouping
+from sqlpregel._compiler.passes.drop_unread_flags import drop_unread_flags
 from sqlpregel._compiler.passes.drop_unread_joins import drop_unread_joins
 from sqlpregel._compiler.passes.hear_changed_senders import hear_changed_senders
 from sqlpregel._compiler.passes.hoist_terms import hoist_terms
@@ -18,6 +19,7 @@ from sqlpregel._compiler.passes.number_vertices import number_vertices
 from sqlpregel._compiler.passes.prove_monotone import prove_monotone
 from sqlpregel._compiler.passes.prune_edge_columns import prune_edge_columns
 from sqlpregel._compiler.passes.recurse_when_narrow import recurse_when_narrow
+from sqlpregel._compiler.passes.revisit_changes import revisit_changes
 from sqlpregel._compiler.passes.skip_silent_senders import skip_silent_senders
 from sqlpregel._compiler.passes.sort_edges import sort_edges
 from sqlpregel._compiler.passes.split_guards import split_guards
@@ -31,10 +33,12 @@ Pass = Callable[[Plan, Context], Plan | None]
 PASSES: tuple[Pass, ...] = (
     split_guards,
     compare_after_grouping,
+    drop_unread_flags,
     hear_changed_senders,
     start_from_active,
     skip_silent_senders,
     write_changes_only,
+    revisit_changes,
     recurse_when_narrow,
     prove_monotone,
     hoist_terms,
@@ -48,8 +52,8 @@ PASSES: tuple[Pass, ...] = (
 )
 
 
-def optimize(plan: Plan, context: Context, passes: tuple[Pass, ...] = PASSES) -> Plan:
-    for rewrite in passes:
+def optimize(plan: Plan, context: Context, passes: tuple[Pass, ...] | None = None) -> Plan:
+    for rewrite in PASSES if passes is None else passes:
         if better := rewrite(plan, context):
             summary = (rewrite.__doc__ or "").partition("\n")[0]
             plan = dataclasses.replace(better, applied={**plan.applied, rewrite.__name__: summary})

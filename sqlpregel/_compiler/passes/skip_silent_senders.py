@@ -4,9 +4,10 @@ from dataclasses import replace
 from sqlglot import exp
 
 from sqlpregel._compiler.analysis.assume import assuming, never_true
+from sqlpregel._compiler.analysis.cases import always
 from sqlpregel._compiler.analysis.effects import harmless
-from sqlpregel._compiler.analysis.relaxation import accepted_improvement, seeks_lowest
-from sqlpregel._compiler.plan import VERTEX, Context, Plan, Send
+from sqlpregel._compiler.analysis.relaxation import RECEIVED, beats, seeks_lowest
+from sqlpregel._compiler.plan import MSG, VERTEX, Context, Plan, Send
 from sqlpregel._compiler.trees import aliases_read, realias
 from sqlpregel._sql.build import column, sql
 from sqlpregel._sql.types import DOUBLE
@@ -37,17 +38,19 @@ def _reasons(plan: Plan, send: Send) -> Iterator[exp.Expr]:
             never_true(plan, test, own) for test in send.guard
         ):
             yield sql("$own IS NULL", own=column(name, VERTEX))
-    found = accepted_improvement(plan)
-    if not found or found.fills_null or not seeks_lowest(plan) or plan.type_of(found.held) != DOUBLE:
-        return
-    if _adds_to(send.value, column(found.held.name, send.sender)):
-        # Infinity plus anything is below nothing but NaN.
-        yield sql(
-            "$held = $infinity AND (SELECT count(*) FROM state WHERE isnan($name)) = 0",
-            held=found.held,
-            infinity=float("inf"),
-            name=column(found.held.name),
-        )
+        if plan.accept and plan.type_of(own) == DOUBLE and _adds_to(send.value, own) and _accepts_only_less(plan, name):
+            # Infinity plus anything is below nothing but NaN.
+            yield sql(
+                "$held = $infinity AND (SELECT count(*) FROM state WHERE isnan($name)) = 0",
+                held=column(name, VERTEX),
+                infinity=float("inf"),
+                name=column(name),
+            )
+
+
+def _accepts_only_less(plan: Plan, name: str) -> bool:
+    less = beats(MSG, sql("coalesce($held, $infinity)", held=column(name, VERTEX), infinity=float("inf")), lowest=True)
+    return bool(seeks_lowest(plan)) and always(plan, less, [RECEIVED, *plan.accept])
 
 
 def _adds_to(value: exp.Expr, own: exp.Column) -> bool:
