@@ -46,8 +46,8 @@ ARGUMENTS = {
 }
 # These get each edge from its lower end, since a cycle would be an error.
 ACYCLIC = ("topological_levels", "weight - 10")
-# On a deep graph these have huge answers, so they get a smaller one.
-HUGE_ANSWERS = ("shortest_paths sources paths",)
+# These have a huge answer on a deep graph, or run statements for each of its levels, so they get a smaller one.
+COSTLY_IF_DEEP = ("shortest_paths sources paths", "closure source", "betweenness samples")
 SMALLER = {"chain": 50, "grid": 5}
 # What an algorithm that takes one table is given.
 TABLES = {
@@ -132,7 +132,7 @@ def cost(run, limit):
 
 def judged(case, shape, count, limit):
     """The seconds at each size, and what is wrong with them, if anything."""
-    count //= SMALLER.get(shape, 1) if case[0] in HUGE_ANSWERS else 1
+    count //= SMALLER.get(shape, 1) if case[0] in COSTLY_IF_DEEP else 1
     pair = [edges_of(shape, size) for size in (count, count * GROWTH)]
     (small, few_bytes), (large, many_bytes) = (cost(prepared(*case, edges), limit) for edges in pair)
     if math.inf in (small, large):
