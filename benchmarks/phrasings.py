@@ -68,7 +68,7 @@ def check(name, output, first, side):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--side", type=int, default=graphs.GRID_SIDE)
+    parser.add_argument("--side", type=int, default=500)
     parser.add_argument("--only", default="", help="a part of a phrasing's name")
     arguments = parser.parse_args()
     graphs.GRID_SIDE = arguments.side

@@ -256,6 +256,7 @@ class Loop:
         if "converge" not in self.work or must_pause or not self.work.value("premises"):
             return None
         self.work.fill("converge")
+        self.may_recurse = False  # one more superstep ends the run
         self.awake = self.vertex_count if self.plan.revisits else 0
         return self._report(self.done + 1, None, "monotone")
 

@@ -48,6 +48,7 @@ def check(seed, monkeypatch):
             assert result.stop_reason == reason, context
             kinds = [step.plan for step in result.history]
             exact = result.history[: kinds.index("monotone")] if "monotone" in kinds else result.history
+            assert kinds.count("monotone") <= 1, context
             assert "monotone" in kinds or result.supersteps == len(history), context
             for step in exact:
                 active, messages = history[step.number - 1]

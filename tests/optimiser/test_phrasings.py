@@ -192,7 +192,9 @@ def test_a_phrasing(graph, run, fastest):
     assert fast.stop_reason == plain.stop_reason
     assert fastest in [step.plan for step in fast.history]
     assert plain.supersteps > 4
-    if fastest != "monotone":
+    if fastest == "monotone":
+        assert fast.supersteps <= 4
+    else:
         assert fast.supersteps == plain.supersteps
         for step in fast.history:
             expected = plain.history[step.number - 1]

@@ -215,7 +215,7 @@ class _Reader:
         if isinstance(node, exp.Least | exp.Greatest):
             keeps = facts.least_keeps(type_, collated=self._plan.collated)
             rule = functools.partial(_extreme, min if isinstance(node, exp.Least) else max, keeps)
-            return _of(parts, type_, rule) if self._plan.is_ordered(type_) and type_ != BOOLEAN else None
+            return _of(parts, type_, rule) if self._plan.is_ordered(type_) else None
         tests = [self.read(when.this) for when in (node.args["ifs"] if isinstance(node, exp.Case) else [node])]
         in_turn = [*itertools.chain(*zip(tests, parts, strict=False)), parts[-1]]
         return _of(in_turn, type_, _first_chosen) if all(map(_is_test, tests)) else None
