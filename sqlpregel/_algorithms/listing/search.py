@@ -32,6 +32,7 @@ _PATHS_PER_ANSWER = 32
 _SAMPLE_PATHS = 2_000
 _SAMPLE_ROUNDS = 60
 _BYTES_PER_STOP = 8
+_BEYOND_ANY_ROOM = 10**15
 
 
 def listed(question: Question, limit: int | None, run: Run) -> Table:
@@ -168,9 +169,8 @@ class _Search:
                     self._engine, _rough(weight * fresh.rows), row_bytes, ("partial path", "partial paths"), _CURE
                 )
             answers += weight * self._arrived(fresh).rows
-            if (room := self._engine.room()) is not None and _rough(answers) * row_bytes > room:
-                break
-            if not (paths := self._unfinished(fresh)).rows:
+            paths = self._unfinished(fresh)
+            if not paths.rows or _rough(answers) * row_bytes > (self._engine.room() or _BEYOND_ANY_ROOM):
                 break
         check_room(self._engine, _rough(answers), row_bytes, self._question.noun, _CURE)
 

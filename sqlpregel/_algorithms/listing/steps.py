@@ -13,6 +13,8 @@ from sqlpregel._sql.expression import Expression
 from sqlpregel.errors import InputError, ProgramError
 from sqlpregel.errors._wording import choices, counted, excerpt, warn
 
+_NO_TIME = cast(exp.Null(), "INTEGER")
+
 
 def steps(graph: GraphTables, in_order: str | None) -> Table:
     """`src`, `dst`, `moment` and `earlier`, for each distinct pair and time. `earlier` is the pair's time before."""
@@ -52,9 +54,6 @@ def as_ids(graph: GraphTables, path: exp.Expr) -> exp.Expr:
     if not graph.groups:
         return path
     return sql("list_transform($path, lambda stop: struct_extract(stop, 'id'))", path=path)
-
-
-_NO_TIME = cast(exp.Null(), "INTEGER")
 
 
 def _with_times(graph: GraphTables, given: str) -> tuple[GraphTables, str]:
