@@ -23,7 +23,8 @@ REPEATS = [
     r"test_communities.py::test_(each_group\w+\[spark|both_engines)",
     r"test_random_programs_on_spark|test_the_others_on_each_engine",
     # Further seeds and cases of many runs at once.
-    r"test_built_on_runs.py::test_(more_landmarks\w+\[(?!1-None)|(closure|pagerank_for_each_source)\[0|landmarks_of)",
+    r"test_built_on_runs.py::test_(more_landmarks\w+\[(?!0-None)|(closure|pagerank_for_each_source)\[0|landmarks_of)",
+    r"test_interrupted_runs_resume\[dense",
     r"test_built_on_runs.py::test_(a_cycle_that|an_endless_sum\w+\[edges1)",
     r"test_every_algorithm.py::.*\[(closure (?!weight)|pagerank_for_each )",
     # Each option of an algorithm, where the algorithm alone is tested too.

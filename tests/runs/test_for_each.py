@@ -34,6 +34,17 @@ def test_a_file_keeps_its_ids_as_they_are_written(tmp_path, capsys):
     assert runs.read_text() == "Source\n007\n8\n"
 
 
+def test_a_file_gives_text_to_a_text_parameter_and_a_join_spares_what_a_case_spares(tmp_path):
+    (tmp_path / "runs.csv").write_text("code,k\n1,2\n")
+    graph = Graph(pa.table({"src": [1], "dst": [2]}), pa.table({"id": [1, 2, 3], "code": ["1", "01", "x"]}), threads=1)
+    builder = (
+        Pregel(graph, REACH).set_param("code", "").set_param("source", 0).set_max_iter(1).set_early_stopping(False)
+    )
+    start = "code = params.code OR CASE WHEN code <> 'x' THEN CAST(code AS INT) = params.k END"
+    builder.set_initial_active_vertex_expression(start).set_active_direction("both")
+    assert rows(builder.run(for_each=tmp_path / "runs.csv")) == [("1", 2, 1, False)]
+
+
 def test_a_parameter_takes_the_type_of_the_ids():
     assert rows(Pregel(chain("07", "7"), REACH).run(for_each=[{"source": 7}])) == [(7, "7", True)]
     assert rows(Pregel(chain(6, 7), REACH).run(for_each="SELECT '7' AS source")) == [("7", 7, True)]

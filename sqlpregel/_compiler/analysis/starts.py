@@ -38,13 +38,21 @@ def starts(condition: exp.Expr) -> Starts:
     return Starts([match for matches in tests.values() for match in matches], elsewhere)
 
 
-def _tests(node: exp.Expr) -> Iterator[tuple[exp.Expr, list[Match]]]:
+def _tests(node: exp.Expr, *, guarded: bool = False) -> Iterator[tuple[exp.Expr, list[Match]]]:
     """The parts of a condition that are true only if one of some matches holds."""
-    if matches := _matches(node):
+    matches = _matches(node)
+    # A join evaluates its sides on every row, also on those that a CASE would spare an error.
+    sides = [side.unnest() for match in matches for side in (match.of_vertex, match.of_run)]
+    if matches and (not guarded or all(isinstance(side, exp.Column) for side in sides)):
         yield node, matches
     elif not isinstance(node, exp.Lambda):  # its variables mean nothing outside
         for child in node.iter_expressions():
-            yield from _tests(child)
+            yield from _tests(child, guarded=guarded or _is_branch(child))
+
+
+def _is_branch(node: exp.Expr) -> bool:
+    is_first = node.arg_key == "this" or (node.arg_key == "ifs" and not node.index)
+    return isinstance(node.parent, exp.Case | exp.If | exp.Coalesce) and not is_first
 
 
 def _matches(node: exp.Expr) -> list[Match]:

@@ -25,12 +25,8 @@ class Pieces:
     def add(self, table: Table) -> None:
         self.tables.append(table)
         if len(self.tables) >= _MOST_PIECES:
-            smaller, self.tables = self._by_size()
-            self.tables.append(table.engine.keep(_union(smaller)))
-
-    def _by_size(self) -> tuple[list[Table], list[Table]]:
-        tables = sorted(self.tables, key=lambda table: table.rows)
-        return tables[: _MOST_PIECES // 2], tables[_MOST_PIECES // 2 :]
+            by_size, half = sorted(self.tables, key=lambda piece: piece.rows), _MOST_PIECES // 2
+            self.tables = [*by_size[half:], table.engine.keep(_union(by_size[:half]))]
 
     def whole(self) -> Table:
         first = self.tables[0]

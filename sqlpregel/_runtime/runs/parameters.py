@@ -2,8 +2,8 @@
 
 import dataclasses
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from sqlglot import exp
@@ -24,9 +24,8 @@ from sqlpregel.program import Program
 
 @dataclass(frozen=True)
 class _RunsRole(Role):
-    known: Sequence[str] = ()
-    numbers: Sequence[str] = field(default=())
-    """The parameters that are not read as ids are, where 007 stays as it was written."""
+    as_written: Collection[str] = ()
+    """The parameters that are read as ids are, so that 007 stays 007."""
 
     def option(self, name: str) -> str:
         return "a query or a frame in its place"
@@ -35,20 +34,25 @@ class _RunsRole(Role):
         return True  # without a header, no column could name a parameter
 
     def id_places(self, names: Sequence[str]) -> list[int]:
-        return [place for place, name in enumerate(names) if name.lower() in {*self.known} - {*self.numbers}]
+        return [place for place, name in enumerate(names) if name.lower() in self.as_written]
 
 
 def read_parameters(reader: Reader, source: object, program: Program) -> Table:
     """A column for each parameter that the source sets, under its name in the program."""
-    known = _parameters_of(program)
+    uses = list(_uses(program))
+    known = {name.lower(): name for name in (*dict(uses), *program.params)}
+    texts = {name.lower() for name, default in program.params.items() if isinstance(default, str)}
+    ids, others = ({name.lower() for name, is_id in uses if is_id == wanted} for wanted in (True, False))
     if isinstance(source, list | tuple) and not (source and all(isinstance(s, str | os.PathLike) for s in source)):
         source = _as_arrow(source, program.params)
-    numbers = [name.lower() for name, value in program.params.items() if not isinstance(value, str)]
-    table = reader.read(source, _RunsRole("runs", {}, known=list(known), numbers=numbers), ReadOptions()).table
+    table = reader.read(source, _RunsRole("runs", {}, as_written=texts | ids), ReadOptions()).table
     values: dict[str, exp.Expr] = {}
     for name in table.schema:
         _check_name(name, known, program)
-        values[known[name.lower()]] = _as_a_literal_would_be(table, name)
+        # Digits in a file are text if the default is, as they are on the command line. An id fits itself to the ids.
+        is_text = isinstance(source, str | os.PathLike) and name.lower() in texts & others
+        is_text = is_text and types.is_integer(table.schema[name])
+        values[known[name.lower()]] = cast(column(name), "TEXT") if is_text else _as_a_literal_would_be(table, name)
     return table.engine.keep("SELECT $values FROM given", values=aliased(values), given=table)
 
 
@@ -57,15 +61,17 @@ def without(program: Program, parameters: Table) -> Program:
     return dataclasses.replace(program, params={k: v for k, v in program.params.items() if k not in parameters.schema})
 
 
-def _parameters_of(program: Program) -> dict[str, str]:
-    """Those that it declares or reads, by their names in lower case."""
-    names: list[str] = []
+def _uses(program: Program) -> Iterator[tuple[str, bool]]:
+    """Each parameter that an expression reads, and whether it stands beside an id there."""
     for part, setting in program._settings():
         if isinstance(setting, Expression):
             with blaming(part, setting):
-                paths = [[part.name for part in found.parts] for found in parse(setting).find_all(exp.Column)]
-            names += [path[1] for path in paths if path[0].lower() == "params" and path[1:]]
-    return {name.lower(): name for name in (*names, *program.params)}
+                tree = parse(setting)
+            for found in tree.find_all(exp.Column):
+                head, *path = (name.name for name in found.parts)
+                if head.lower() == "params" and path:
+                    beside = found.parent.iter_expressions() if found.parent else ()
+                    yield path[0], any(isinstance(other, exp.Column) and other.name == "id" for other in beside)
 
 
 def _check_name(name: str, known: Mapping[str, str], program: Program) -> None:

@@ -1,7 +1,7 @@
 """Every run of a table of parameters, batch after batch."""
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from sqlglot import exp
 
@@ -51,18 +51,14 @@ class Runs:
             plan = self._runs.plan
             self._numbers = numbered(parameters, plan)
             self._statements = statements(self._runs, context)
-            self._room = Room(self._runs, graph)
             self._inputs = {
                 "vertices": graph.vertices(degrees=plan.degrees_read, of_group=plan.group_columns),
                 "edges": graph.layout(plan.edge_columns, receiver=plan.sends[0].receiver),
             }
+            self._room = Room(self._runs, graph, self._inputs["edges"])
         self.order = [name for name, type_ in parameters.schema.items() if not types.holds(type_, exp.DType.MAP)]
         """The parameters by which rows can be sorted."""
         self._explain = functools.partial(_explained, self._runs, self._statements, graph.engine)
-
-    def batches(self) -> Iterator[Table]:
-        """The rows of one batch of whole runs after another, to be used up one by one. It makes no checkpoint."""
-        return map(self._named, self._batches({}, None))
 
     def rows(self) -> Table:
         """The rows of all runs. It restores and saves the run's checkpoints, if `in_rounds` has opened any."""
@@ -70,11 +66,14 @@ class Runs:
         finished = Pieces()
         if "finished" in saved:
             finished.add(saved.pop("finished"))
-        for rows in self._batches(saved, finished):
-            finished.add(rows)
         with watched_by(None):
+            batch = self._restored(saved) if saved else self._started(0, None)
+            while (end := self._finish(batch, finished)) < self._numbers.rows:
+                batch = self._started(end, end - batch.first)
             self._found = finished.whole()
-        return self._named(self._found)
+            rows = with_parameters(self._found, self._numbers, self._names, list(self._runs.plan.initial))
+        self._run.transcript.add_text((Runs, self._program.to_dst, self._program.to_src), self._explain, rows)
+        return rows
 
     def warn_of_empty_runs(self) -> None:
         """After `rows`. A program cannot tell that a parameter names no vertex, and this is how it shows."""
@@ -90,31 +89,18 @@ class Runs:
                     f"{excerpt(example)}. The result has no row for such a run. Check its parameters."
                 )
 
-    def _named(self, rows: Table) -> Table:
-        with watched_by(None):
-            named = with_parameters(rows, self._numbers, self._names, list(self._runs.plan.initial))
-        self._run.transcript.add_text((Runs, self._program.to_dst, self._program.to_src), self._explain, named)
-        return named
-
-    def _batches(self, saved: Mapping[str, Table], finished: Pieces | None) -> Iterator[Table]:
-        run, count = self._run, self._numbers.rows
-        with watched_by(None):
-            batch = self._restored(saved) if saved else self._started(0, None)
-        while True:
-            with watched_by(None):
-                cut_short = run.stop_reason == "max_iter" and batch.first > 0
-                for step, goes_on in batch.supersteps(watch=self._program._ends_by_default):
-                    run.count_superstep(step)
-                    if goes_on and finished and run.is_save_due:
-                        self._save(batch, finished, cut_short=cut_short)
-                run.stop_reason = "max_iter" if cut_short else batch.stop_reason
-                run.unsettled = run.unsettled or batch.unsettled
-                rows = batch.result()
-            yield rows
-            if batch.end >= count:
-                return
-            with watched_by(None):
-                batch = self._started(batch.end, batch.end - batch.first)
+    def _finish(self, batch: Batch, finished: Pieces) -> int:
+        """Add the rows of a batch to `finished`, and give the first run that is left."""
+        run = self._run
+        cut_short = run.stop_reason == "max_iter" and batch.first > 0
+        for step, goes_on in batch.supersteps(watch=self._program._ends_by_default):
+            run.count_superstep(step)
+            if goes_on and run.is_save_due:
+                self._save(batch, finished, cut_short=cut_short)
+        run.stop_reason = "max_iter" if cut_short else batch.stop_reason
+        run.unsettled = run.unsettled or batch.unsettled
+        finished.add(batch.result())
+        return batch.end
 
     def _batch(self, first: int, end: int) -> Batch:
         engine, template = self._numbers.engine, f"SELECT * FROM t WHERE {NUMBER} >= $first AND {NUMBER} < $end"
