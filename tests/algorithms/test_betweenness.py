@@ -64,8 +64,8 @@ def columns_at_any_size(monkeypatch):
 
 @pytest.mark.usefixtures("columns_at_any_size")
 def test_searches_in_columns_agree_with_networkx(connection):
-    sample = make([*nx.gnm_random_graph(40, 200, seed=1, directed=True).edges(), (0, 50), (51, 0), (60, 61), (61, 62)],
-                  connection=connection)  # fmt: skip
+    edges = [*nx.gnm_random_graph(40, 200, seed=1, directed=True).edges(), (0, 50), (51, 0), (60, 61), (61, 62)]
+    sample = make(edges, connection=connection)
     result = betweenness(sample.graph)
     assert values(result) == exact(sample)
     assert "lane_31" in result.explain()
@@ -75,8 +75,8 @@ def test_searches_in_columns_agree_with_networkx(connection):
 def test_columns_give_way_to_rows_if_a_search_is_deep(monkeypatch):
     monkeypatch.setattr(batches.Batches, "_was_soon_everywhere", lambda *_: True)
     monkeypatch.setattr(in_columns, "MOST_LEVELS", 2)
-    sample = make(list(nx.petersen_graph().edges()), directed=False)
     monkeypatch.setattr(batches, "_LEVEL_ROWS", 40)
+    sample = make(list(nx.petersen_graph().edges()), directed=False)
     result = betweenness(sample.graph)
     assert values(result) == exact(sample)
     assert "lane_8" in result.explain()

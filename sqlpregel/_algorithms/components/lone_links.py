@@ -15,7 +15,8 @@ from dataclasses import dataclass
 from sqlpregel._engines.base import Hints, Table
 from sqlpregel._runtime.run import Run
 
-_FEW_LINKS = 100_000
+_HASHED = Hints(few_groups=True)
+"""After the first round, few of the ids are left, and an array of them all would be slow to clear."""
 
 _LOWEST = """SELECT id, min(mark) AS mark
              FROM (SELECT a AS id, mark FROM links UNION ALL SELECT b, mark FROM links) AS ends GROUP BY id"""
@@ -71,7 +72,7 @@ def lone_marks(links: Table, run: Run, tables: dict[str, Table]) -> Table:
         rounds.append(_Round(links, jumps))
         name = f"links_{len(rounds)}"
         if name not in tables:
-            tables[name] = engine.keep(_CONTRACTED, links=links, roots=_roots(jumps))
+            tables[name] = engine.keep(_CONTRACTED, _HASHED, links=links, roots=_roots(jumps))
             run.count_round(active=jumps[0].rows)
             run.save(**tables)
         links = tables[name]
@@ -83,7 +84,7 @@ def lone_marks(links: Table, run: Run, tables: dict[str, Table]) -> Table:
 
 def _jumps(links: Table) -> list[Table]:
     engine = links.engine
-    lowest = engine.keep(_LOWEST, _hints(links), links=links)
+    lowest = engine.keep(_LOWEST, _HASHED, links=links)
     jumps = [engine.keep(_HOOKS, links=links, lowest=lowest)]
     while (farther := engine.keep(_TWICE_AS_FAR, jumps=jumps[-1])).rows:
         jumps.append(farther)
@@ -100,12 +101,8 @@ def _roots(jumps: Sequence[Table]) -> Table:
 
 def _cuts(round_: _Round, later: Table) -> Table:
     """The `mark` of each hook of the round, and the XOR of all that it would `cut` off."""
-    engine, hints = later.engine, _hints(round_.links)
-    charges = engine.keep(_CHARGES, hints, links=round_.links, cuts=later)
+    engine = later.engine
+    charges = engine.keep(_CHARGES, _HASHED, links=round_.links, cuts=later)
     for step in reversed(round_.jumps):  # a charge reaches each vertex above it once
         charges = engine.keep(_HANDED_UP, charges=charges, jumps=step)
-    return engine.keep(_CUTS, hints, charges=charges, hooks=round_.jumps[0])
-
-
-def _hints(links: Table) -> Hints:
-    return Hints(few_groups=links.rows < _FEW_LINKS)
+    return engine.keep(_CUTS, _HASHED, charges=charges, hooks=round_.jumps[0])

@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sqlpregel._engines.base import Table
+from sqlpregel._engines.base import Hints, Table
 from sqlpregel._sql.build import sql, union_all
+
+HASHED = Hints(few_groups=True)
+"""A level fills little of an array of every search and vertex, which is slow to clear and cannot spill."""
 
 
 @dataclass(frozen=True)

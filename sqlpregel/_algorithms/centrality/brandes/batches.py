@@ -16,8 +16,8 @@ _BYTES_IN_A_STATEMENT, _BYTES_KEPT = 400, 64
 _MOST_MEMORY = 2**32
 _MOST_GROWTH, _MOST_TURNS = 32, 2**16
 _FEWEST_LANES, _MOST_LANES = 8, 32
-_ARCS_FOR_COLUMNS = 100_000
-"""With fewer, writing the wide statements takes longer than running them."""
+_ARCS_FOR_COLUMNS, _DEGREE_FOR_COLUMNS = 100_000, 3
+"""Wide statements are slow to write and wide rows to keep. They save only on the arcs."""
 _SECONDS_TO_JUDGE, _LONG_SECONDS = 10, 600
 
 
@@ -63,8 +63,8 @@ class Batches:
         return len(sizes) <= in_columns.MOST_LEVELS * 2 // 3 and 8 * sum(sizes) >= self._nodes.rows * len(batch.turns)
 
     def _for_columns(self, waiting: Table) -> Batch | None:
-        """None if most lanes would be empty, as among small clusters."""
-        if self._arcs.rows < _ARCS_FOR_COLUMNS:
+        """None if the graph is small or sparse, or most lanes would be empty."""
+        if self._arcs.rows < max(_ARCS_FOR_COLUMNS, _DEGREE_FOR_COLUMNS * self._nodes.rows):
             return None
         first, last, most = _ends(waiting)
         batch = _batch(waiting, range(first, min(first + self._lanes, last + 1)))

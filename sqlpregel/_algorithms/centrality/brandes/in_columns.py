@@ -8,15 +8,12 @@ Efficient Multi-Source Graph Traversal", 2014.
 
 from sqlglot import exp
 
-from sqlpregel._algorithms.centrality.brandes.batch import Batch, Searched, summed
-from sqlpregel._engines.base import Hints, Table
+from sqlpregel._algorithms.centrality.brandes.batch import HASHED, Batch, Searched, summed
+from sqlpregel._engines.base import Table
 from sqlpregel._sql.build import sql
 
 MOST_LEVELS = 24
 """Deeper searches seldom meet. With so few levels, no count of paths can overflow."""
-
-_HASHED = Hints(few_groups=True)
-"""An array of every vertex would be too large for rows this wide, and cannot spill."""
 
 _SUMS = """SELECT takers.node, bit_or(givers.mask & takers.mask) AS mask, {sums}
            FROM arcs JOIN givers ON givers.node = arcs.{giver} JOIN takers ON takers.node = arcs.{taker}
@@ -40,7 +37,7 @@ def search_in_columns(arcs: Table, nodes: Table, batch: Batch, totals: Table) ->
             return None
         unseen = engine.keep(_STILL_UNSEEN, unseen=unseen, level=levels[-1])
         sums = lanes.sums(arcs, givers=levels[-1], takers=unseen, giver="src", taker="dst")
-        levels.append(engine.keep(f"SELECT node, mask, {counts} FROM sums", _HASHED, sums=sums))
+        levels.append(engine.keep(f"SELECT node, mask, {counts} FROM sums", HASHED, sums=sums))
     sizes = [engine.row("SELECT sum(bit_count(mask)) FROM level", level=level)[0] for level in levels[:-1]]
 
     # On the way back, a lane holds (1 + dependency) / paths: what the vertex gives to each path that reaches it.
@@ -54,7 +51,7 @@ def search_in_columns(arcs: Table, nodes: Table, batch: Batch, totals: Table) ->
     while len(levels) > 1:  # a source is not between itself and another
         near = levels.pop()
         sums = lanes.sums(arcs, givers=far, takers=near, giver="dst", taker="src")
-        far = engine.keep(query, _HASHED, near=near, sums=sums)
+        far = engine.keep(query, HASHED, near=near, sums=sums)
         found.append(far)
     return Searched(summed(found), sizes)
 

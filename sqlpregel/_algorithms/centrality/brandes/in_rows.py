@@ -12,12 +12,11 @@ from dataclasses import dataclass
 
 from sqlglot import exp
 
-from sqlpregel._algorithms.centrality.brandes.batch import Batch, Searched, summed
-from sqlpregel._engines.base import Hints, Table
+from sqlpregel._algorithms.centrality.brandes.batch import HASHED, Batch, Searched, summed
+from sqlpregel._engines.base import Table
 from sqlpregel._sql.build import cast, literal, sql, union_all
 
 _DEEP = 32
-_FEW_ROWS = 10_000
 _MOST_TABLES = 64
 _LEVELS_APART = 8
 """After this many levels, the older ones are gathered, and the counts are checked."""
@@ -86,7 +85,7 @@ class SearchInRows:
             near = levels.pop()
             links = _FROM_NEAR if near.rows <= far.rows else _FROM_FAR
             query = _DEPENDENCIES.format(share=self._counting.share, links=links)
-            far = self._engine.keep(query, _hints(near), near=near, far=far, arcs=self._arcs, width=_width(batch))
+            far = self._engine.keep(query, HASHED, near=near, far=far, arcs=self._arcs, width=_width(batch))
             found.append(far)
             if len(found) > _MOST_TABLES:
                 found = [summed(found)]
@@ -109,7 +108,7 @@ class SearchInRows:
                 seen = [self._may_recur(seen[:-2]), *seen[-2:]]
                 self._on_progress()
             query, steps = _UNSEEN.format(found=self._counting.total), sql(_STEPS, near=level, arcs=self._arcs)
-            level = engine.keep(query, _hints(level), steps=steps, seen=_cells(seen), width=_width(batch))
+            level = engine.keep(query, HASHED, steps=steps, seen=_cells(seen), width=_width(batch))
 
     def _may_recur(self, levels: Sequence[Table]) -> Table:
         """An arc with a twin in the other direction leads one level back at most. So few old rows need be checked."""
@@ -123,10 +122,6 @@ class SearchInRows:
                FROM arcs AS arc ANTI JOIN arcs AS twin ON twin.src = arc.dst AND twin.dst = arc.src""",
             arcs=self._arcs,
         )
-
-
-def _hints(level: Table) -> Hints:
-    return Hints(few_groups=level.rows < _FEW_ROWS)
 
 
 def _width(batch: Batch) -> exp.Expr:
