@@ -17,6 +17,7 @@ REPEATS = [
     r"(test_critical_path|test_reach_in_time)\[spark",
     r"test_listing.py::test_(as_on_duckdb|random_\w+\[3]|an_interrupted_search_resumes\[None)",
     r"(test_searches_in_columns_agree_with_networkx|test_loops_and_parallel_edges_are_ignored)\[spark",
+    r"test_each_group_takes_the_method_that_it_would_take_alone\[spark",
     r"test_edges_listed_once_or_both_ways\[spark-False",
     r"test_find.py::test_random_cases_on_spark",
     r"test_a_target_that_is_a_source_or_out_of_reach\[spark",

@@ -21,6 +21,8 @@ _LEAST_MEMORY = 512 << 20
 _CONNECT_RETRIES = 4
 # Throughput matters here and pauses do not. Huge pages speed up the random reads of joins.
 _JAVA_OPTIONS = "-XX:+UseParallelGC -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages"
+# Summing messages waits for memory, unless a partition's receivers fit into the processor's cache.
+_PARTITIONS_A_THREAD = 16
 _UNITS = {"k": 1, "m": 2, "g": 3, "t": 4}
 
 
@@ -126,7 +128,7 @@ def _settings(master: str, memory_limit: str | None, threads: int | None, scratc
         "spark.shuffle.compress": "false",
         "spark.ui.enabled": "false",
         "spark.local.dir": str(scratch),
-        "spark.sql.shuffle.partitions": str(4 * (threads or os.cpu_count() or 1)),
+        "spark.sql.shuffle.partitions": str(_PARTITIONS_A_THREAD * (threads or os.cpu_count() or 1)),
         **settings,
     }
 

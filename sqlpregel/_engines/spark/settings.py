@@ -39,6 +39,7 @@ SPEED = {
     "spark.sql.sources.bucketing.autoBucketedScan.enabled": "false",
     "spark.sql.inMemoryColumnarStorage.compressed": "false",  # ids and ranks hardly shrink
     "spark.sql.codegen.aggregate.fastHashMap.capacityBit": "20",  # a group for each vertex of a partition
+    "spark.sql.codegen.aggregate.map.twolevel.partialOnly": "false",  # messages are summed in one stage
     "spark.sql.constraintPropagation.enabled": "false",
     "spark.sql.optimizer.runtime.bloomFilter.enabled": "false",
     "spark.sql.maxSinglePartitionBytes": str(2**63 - 1),
