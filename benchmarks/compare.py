@@ -22,7 +22,7 @@ OURS, PROGRAM, SPARK, BOUNDED = "sqlpregel", "sqlpregel run", "sqlpregel on Spar
 SCRIPTS = {"SciPy": "scipy", "NetworKit": "networkit", "igraph": "igraph", "SQL loop": "sql_loop"}
 APART = {"icebug": "icebug", "Splink": "splink", "polars-grouper": "polars_grouper"}
 """These have an environment of their own, which `make bench` makes, since icebug replaces NetworKit."""
-ONCE_IS_ENOUGH = 20
+ONCE_IS_ENOUGH = 12
 """A peer that takes more seconds than this, and twice our time, runs once."""
 NATIVE = ("SciPy", "NetworKit", "igraph")
 COMMANDS = {

@@ -1,6 +1,6 @@
 """How time and memory grow with the graph, and what starting costs.
 
-python benchmarks/scale.py [--largest]      # --largest adds R-MAT 24, which needs 15 GB of disk
+python benchmarks/scale.py [--billion]      # --billion runs R-MAT 26 alone, which needs 50 GB of disk
 """
 
 import sys
@@ -11,7 +11,7 @@ import graphs
 from measure import measure, median
 
 JOBS = {"PageRank": ["pagerank", "--tol", "0", "--max-iter", "10"], "Weak components": ["components"]}
-RUNS = [(17, None), (20, None), (22, None), (22, "600MB")] + [(24, "2GB")] * ("--largest" in sys.argv)
+RUNS = [(26, "4GB")] if "--billion" in sys.argv else [(17, None), (20, None), (22, None), (22, "600MB")]
 COMMAND = [sys.executable, "-m", "sqlpregel"]
 
 
@@ -19,7 +19,8 @@ def growth(output):
     print("| Job | Graph | Edges | Limit | Seconds | ns an edge | Peak MB |\n|---|---|--:|--:|--:|--:|--:|")
     for title, job in JOBS.items():
         for scale, limit in RUNS:
-            name, limits = f"rmat{scale}", ["--memory-limit", limit] if limit else []
+            name = f"rmat{scale}-pieces" if scale > graphs.PIECE_SCALE else f"rmat{scale}"
+            limits = ["--memory-limit", limit] if limit else []
             command = [*COMMAND, *job, graphs.path(name), "-o", output, *limits]
             seconds, _, peak = median([measure(command) for _ in range(3 if scale <= 20 else 1)])
             edges = graphs.edge_count(name)
