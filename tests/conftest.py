@@ -34,6 +34,9 @@ REPEATS = [
     # Further seeds and directions.
     r"test_(betweenness|bridges).py::test_random_graphs_agree_with_networkx\[[0345]]",
     r"test_betweenness.py::\w+\[(False|1|arguments1-Lower.*)]",
+    # Phrasings of a search that meet the same rule as one that stays.
+    r"test_a_phrasing\[(update: (?!msg or inf)|guard: (?!finite|NULL as a)|setting: only s|hops: [sm]|graphx:|widest)",
+    r"test_a_phrasing\[(reach: un|labels: g|against|forgets|until nothing|unguarded: wakes)",
     # The command line and large inputs, where the library and small ones are tested too.
     r"test_known_answers.py::test_conformance\[(?!graphx-sssp)",
     r"test_cohesion.py::test_real_graph\[wiki-Vote",
