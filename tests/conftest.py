@@ -34,6 +34,8 @@ REPEATS = [
     # Further seeds and directions.
     r"test_(betweenness|bridges).py::test_random_graphs_agree_with_networkx\[[0345]]",
     r"test_betweenness.py::\w+\[(False|1|arguments1-Lower.*)]",
+    r"test_betweenness.py::test_(columns_give_way|a_group_draws|many_clusters)",
+    r"test_bridges.py::test_(a_chain\w+\[shuffled|real_graph)",
     # Phrasings of a search that meet the same rule as one that stays.
     r"test_a_phrasing\[(update: (?!msg or inf)|guard: (?!finite|NULL as a)|setting: only s|hops: [sm]|graphx:|widest)",
     r"test_a_phrasing\[(reach: un|labels: g|against|forgets|until nothing|unguarded: wakes)",

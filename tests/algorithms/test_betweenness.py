@@ -23,6 +23,10 @@ def simple(sample):
     return nx.DiGraph(sample.peer) if sample.peer.is_directed() else nx.Graph(sample.peer)
 
 
+def drawn_from(ids, seed, count):
+    return sorted(ids, key=lambda id_: hashlib.md5(f"{seed}:{id_}".encode()).hexdigest())[:count]
+
+
 def exact(sample):
     return pytest.approx(nx.betweenness_centrality(simple(sample), normalized=False))
 
@@ -94,7 +98,7 @@ def test_a_sample_is_drawn_and_scaled_as_the_manual_says(directed):
     peer, expected = simple(sample), {}
     for members in nx.connected_components(peer.to_undirected()):
         senders = [id_ for id_ in members if peer[id_]]
-        sources = sorted(senders, key=lambda id_: hashlib.md5(f"7:{id_}".encode()).hexdigest())[:5]
+        sources = drawn_from(senders, 7, 5)
         sums = nx.betweenness_centrality_subset(peer, sources, list(peer))
         expected |= {id_: sums[id_] * len(senders) / len(sources) for id_ in members}
     result = betweenness(sample.graph, samples=5, seed=7)
@@ -117,13 +121,19 @@ def test_too_many_paths_are_counted_by_their_logarithms(monkeypatch):
     assert "LN(" in result.explain()
 
 
-@pytest.mark.skipif("SQLPREGEL_SEEDS" not in os.environ, reason="thousands of levels")
+@pytest.mark.skipif("SQLPREGEL_SEEDS" not in os.environ, reason="hundreds of levels")
 def test_more_paths_than_a_double_holds():
-    """Each vertex of a layer leads to the four of the next, so there are 2**2100 paths."""
-    layers = 1052
-    edges = [(4 * n + a, 4 * n + 4 + b) for n in range(layers - 1) for a in range(4) for b in range(4)]
-    found = values(betweenness(graph_of(edges, threads=1)))
-    assert found == pytest.approx({id_: 4 * (id_ // 4) * (layers - 1 - id_ // 4) for id_ in range(4 * layers)})
+    """Each vertex of a layer leads to the 16 of the next, so over 2**2000 paths lead from the first to the last."""
+    layers = 512
+    edges = [(16 * n + a, 16 * n + 16 + b) for n in range(layers - 1) for a in range(16) for b in range(16)]
+    senders = range(16 * (layers - 1))
+    seed = next(seed for seed in itertools.count() if drawn_from(senders, seed, 1)[0] < 48)
+    start = drawn_from(senders, seed, 1)[0] // 16
+    # A vertex has a sixteenth of the paths from the source to each of the later vertices.
+    scores = [(layers - 1 - n) * len(senders) if n > start else 0 for n in range(layers)]
+    result = betweenness(graph_of(edges, threads=1), samples=1, seed=seed)
+    assert values(result) == pytest.approx({id_: scores[id_ // 16] for id_ in range(16 * layers)})
+    assert "LN(" in result.explain()
 
 
 @pytest.mark.parametrize(("arguments", "cure"), [({}, "give `samples=`"), ({"samples": 20}, "Lower `samples=`")])
