@@ -1,5 +1,7 @@
 """`for_each` as its users meet it: tables, ids, groups, checkpoints and mistakes."""
 
+import dataclasses
+
 import pyarrow as pa
 import pytest
 
@@ -127,3 +129,20 @@ def test_interrupted_runs_resume(tmp_path, monkeypatch, form):
         builder.run(for_each=runs[1:], resume=True, **options)
     assert rows(builder.run(for_each=runs, resume=True, on_superstep=steps.append, **options)) == rows(whole)
     assert steps[0].number > 2
+
+
+def test_a_value_that_equals_the_old_one_still_replaces_it():
+    builder = (
+        Pregel(chain(1, 2, 1))
+        .set_param("source", 1)
+        .with_vertex_column("zero", "0e0", "msg")
+        .send_msg_to_dst("-0e0")
+        .agg_msgs("min(msg)")
+        .set_initial_active_vertex_expression("id = params.source")
+        .set_update_active_vertex_expression("msg IS NOT NULL")
+        .set_max_iter(2)
+    )
+    program = dataclasses.replace(builder.program, direction="sender", receivers_only=True)
+    result = Pregel(chain(1, 2, 1), program).run(for_each=[{"source": 1}])
+    assert {step.plan for step in result.history} == {"sparse"}
+    assert [str(row[-1]) for row in rows(result)] == ["-0.0", "-0.0"]

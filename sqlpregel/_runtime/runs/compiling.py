@@ -2,6 +2,7 @@
 
 from sqlglot import exp
 
+from sqlpregel._compiler import facts
 from sqlpregel._compiler.analysis.effects import repeatable
 from sqlpregel._compiler.analysis.stopping import sleeps
 from sqlpregel._compiler.emitting.runs.rows import NUMBER, Form, RunsPlan
@@ -11,7 +12,7 @@ from sqlpregel._compiler.passes.hear_changed_senders import hear_changed_senders
 from sqlpregel._compiler.passes.prune_edge_columns import prune_edge_columns
 from sqlpregel._compiler.passes.skip_silent_senders import skip_silent_senders
 from sqlpregel._compiler.passes.split_guards import split_guards
-from sqlpregel._compiler.plan import AS_GIVEN, AS_ID, RUN, Context, Plan
+from sqlpregel._compiler.plan import AS_GIVEN, AS_ID, RUN, VERTEX, Context, Plan
 from sqlpregel._compiler.trees import names_read
 from sqlpregel._engines.base import Table
 from sqlpregel._graph.tables import GraphTables
@@ -37,7 +38,8 @@ def compile_runs(
         sparse = optimize(plan, context, _FOR_SPARSE)
         if _is_sparse(sparse):
             # A column that is written in place keeps its collation, and one that is written anew takes its update's.
-            return RunsPlan(sparse, Form.SPARSE, in_place=context.traits.updates and not plan.collated), context
+            twins = plan.collated or any(facts.has_twins(plan.types[VERTEX][name]) for name in plan.changing)
+            return RunsPlan(sparse, Form.SPARSE, in_place=context.traits.updates and not twins), context
     return RunsPlan(plan, Form.TOUCHED if only_touched_matter else Form.DENSE, in_place=False), context
 
 
