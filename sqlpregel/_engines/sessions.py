@@ -5,7 +5,7 @@ import re
 from sqlglot import exp
 
 _SAME_EVERYWHERE = (
-    *(exp.Cast, exp.Case, exp.If, exp.Coalesce, exp.Nullif, exp.Connector, exp.Least, exp.Greatest, exp.Abs),
+    *(exp.Cast, exp.Case, exp.If, exp.Coalesce, exp.Nullif, exp.Connector, exp.Least, exp.Greatest, exp.Abs, exp.Pow),
     *(exp.Min, exp.Max, exp.Sum, exp.Avg, exp.Count, exp.LogicalOr, exp.LogicalAnd, exp.ArgMin, exp.ArgMax),
     *(exp.Array, exp.Struct, exp.ArrayAgg, exp.ArrayAppend, exp.ArrayPrepend, exp.ArrayConcat),
 )

@@ -7,6 +7,7 @@ import pytest
 
 from sqlpregel._cli.commands import sqlpregel
 
+LEADING = {"program": "katz", "pattern": "(a)"}
 ROADS = "examples/roads.csv"
 
 
@@ -17,7 +18,7 @@ def two_values(option):
 @pytest.mark.parametrize("name", sorted(sqlpregel.commands.keys() - {"queries"}))
 def test_every_flag_of_one_value_refuses_two(cli, unread, name):
     command = sqlpregel.commands[name]
-    start = [name, ROADS] if "program" not in [p.name for p in command.params] else [name, "katz", ROADS]
+    start = [name, *(LEADING[p.name] for p in command.params if p.name in LEADING), ROADS]
     for needed in (option for option in command.params if isinstance(option, click.Option) and option.required):
         start += [needed.opts[0], "mill"]
     for option in command.params:

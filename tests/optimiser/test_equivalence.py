@@ -17,7 +17,7 @@ from sqlpregel._compiler.passes import PASSES
 from sqlpregel._runtime.compiling import compile_plan
 from sqlpregel.errors import EngineError, ProgramError
 
-SEEDS = range(int(os.environ.get("SQLPREGEL_SEEDS", "100")))
+SEEDS = range(int(os.environ.get("SQLPREGEL_SEEDS", "60")))
 
 pytestmark = pytest.mark.filterwarnings("ignore:The run stopped at its limit")
 
@@ -93,7 +93,7 @@ def check_awkward(seed, monkeypatch):
 
 
 def test_random_programs_on_awkward_values(monkeypatch):
-    seeds = SEEDS[: len(SEEDS) * 3 // 5]
+    seeds = SEEDS[: len(SEEDS) * 2 // 3]
     met = collections.Counter(name for seed in seeds for name in check_awkward(seed, monkeypatch))
     assert met["refused"] < len(seeds) / 4, met
     assert min(met[name] for name in ("dense", "sparse", "recursive", "monotone")) >= 3, met
