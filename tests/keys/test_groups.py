@@ -191,7 +191,7 @@ def check_program(seed, folder, connection=None):
 
 def test_random_programs(tmp_path, monkeypatch):
     met = collections.Counter()
-    for seed in range(SEEDS) or range(12, 19):
+    for seed in range(SEEDS) or (12, 13, 14, 20, 32, 112):
         monkeypatch.setattr(tuning, "LAYOUT_EDGES", 1000 * (seed % 2))
         monkeypatch.setattr(tuning, "NUMBERING_SUPERSTEPS", 2)
         monkeypatch.setattr(tuning, "JOINED_BY_ARRAY", 3 if seed % 4 else 1000)

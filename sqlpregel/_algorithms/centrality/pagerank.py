@@ -91,7 +91,9 @@ def ranked(
             program = written(method)
         state = run.program(program, walked)
         warn_if_unsettled(run, tol, limit)
-        return vertex_result(graph, run.finish(tables.engine.view("SELECT id, pagerank FROM state", state=state)))
+        ranks = tables.engine.view("SELECT id, pagerank FROM state", state=state)
+        ranks.rows = state.rows  # counting them would run the view's join
+        return vertex_result(graph, run.finish(ranks))
 
 
 def checked_limits(damping: float, tol: float, max_iter: int | None) -> tuple[float, float, int]:
