@@ -13,6 +13,9 @@ from sqlpregel._graph.tables import GraphTables
 from sqlpregel._sql.build import aliased, column, columns
 from sqlpregel._sql.types import is_text
 
+_AMPLE_BYTES = 500
+"""With so much memory a vertex, the joins that name it leave room for others."""
+
 
 def places(graph: GraphTables) -> Table | None:
     """`id` and a unique `place`, which depends on this graph alone. None if the ids will do."""
@@ -68,10 +71,12 @@ def named(graph: GraphTables, rows: Table, label: str) -> Table:
     names = engine.keep(
         "SELECT * FROM places WHERE place IN (SELECT $used FROM found)", places=found, used=used, found=rows
     )
-    # A view, since a copy of the text would be the largest table of the run. Outer joins stay in this order, in
-    # which the rows come out nearly sorted and no text is copied into a hash table but the names.
+    # A copy of the text would be the largest table of the run. But a view adds its joins to those of any reader,
+    # and DuckDB runs out of memory on several joins that all have to spill.
+    make = engine.view if rows.rows * _AMPLE_BYTES < engine.traits.memory else engine.keep
+    # Outer joins stay in this order, which gives nearly sorted rows and puts no text but the names in a hash table.
     join = "LEFT JOIN" if rows.rows == found.rows else "JOIN"
-    result = engine.view(
+    result = make(
         f"""SELECT places.id, $label FROM places {join} found ON found.id = places.place
             LEFT JOIN names ON names.place = $used""",
         label=aliased({label: column("id", "names")}),

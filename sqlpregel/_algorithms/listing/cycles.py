@@ -20,7 +20,7 @@ from sqlpregel._engines.base import Table
 from sqlpregel._graph.tables import GraphTables
 from sqlpregel._runtime.options import RunOptions
 from sqlpregel._runtime.run import Run
-from sqlpregel._sql.build import column, sql
+from sqlpregel._sql.build import column, columns, sql
 from sqlpregel.graph import Graph
 from sqlpregel.result import Result
 
@@ -78,12 +78,14 @@ def _on_cycles(graph: Graph, arcs: Table) -> Table:
         query = "SELECT arcs.* FROM arcs ANTI JOIN lone ON lone.src = arcs.src AND lone.dst = arcs.dst"
         return engine.keep(query, arcs=arcs, lone=bridges(graph._over(pairs))._table)
     plain = GraphTables(engine.view("SELECT src, dst FROM arcs", arcs=arcs), directed=True)
-    # Given an equality, DuckDB may join the labels first, and pair all the members of a component.
+    labels = strong_components(plain, Run(plain))
+    # One join at a time, or DuckDB may join the labels first, and pair all the members of a component.
+    marked = engine.keep("SELECT arcs.*, component FROM arcs JOIN labels ON id = src", arcs=arcs, labels=labels)
     return engine.keep(
-        """SELECT arcs.* FROM arcs JOIN labels AS a ON a.id = arcs.src JOIN labels AS b ON b.id = arcs.dst
-           WHERE nullif(a.component, b.component) IS NULL""",
-        arcs=arcs,
-        labels=strong_components(plain, Run(plain)),
+        "SELECT $own FROM marked SEMI JOIN labels ON labels.id = marked.dst AND labels.component = marked.component",
+        own=columns(arcs.schema),
+        marked=marked,
+        labels=labels,
     )
 
 
