@@ -22,8 +22,8 @@ OURS, PROGRAM, SPARK, BOUNDED = "sqlpregel", "sqlpregel run", "sqlpregel on Spar
 SCRIPTS = {"SciPy": "scipy", "NetworKit": "networkit", "igraph": "igraph", "SQL loop": "sql_loop"}
 APART = {"icebug": "icebug", "Splink": "splink", "polars-grouper": "polars_grouper"}
 """These have an environment of their own, which `make bench` makes, since icebug replaces NetworKit."""
-ONCE_IS_ENOUGH = 12
-"""A peer that takes more seconds than this, and twice our time, runs once."""
+ONCE_IS_ENOUGH = 8
+"""A peer that takes more seconds than this runs once, unless it is the closest: SciPy."""
 NATIVE = ("SciPy", "NetworKit", "igraph")
 COMMANDS = {
     "pagerank": "pagerank --tol 0 --max-iter 10",
@@ -151,8 +151,7 @@ def race(row, without, repeats):
                 measures[system].append(measure(command(system, row, outputs[system], source)))
             for system in systems[1:] if turn == 0 else ():
                 check(row, system, outputs[OURS], outputs[system])
-        slow = max(ONCE_IS_ENOUGH, 2 * measures[OURS][0].seconds)
-        systems = [system for system in systems if measures[system][0].seconds <= slow]
+        systems = [s for s in systems if s in (OURS, "SciPy") or measures[s][0].seconds <= ONCE_IS_ENOUGH]
     return {system: median(found) for system, found in measures.items()}
 
 
