@@ -12,6 +12,11 @@ GRID_SIDE = 700
 CLUSTERS = 2_200_000
 PIECE_SCALE = 22
 WEIGHT = "CAST(1 + hash(least(src, dst) * 1000003 + greatest(src, dst)) % 100 AS DOUBLE) AS weight"
+# Table `edges` as the input of `resolve`, and of `hierarchy`.
+AS_RECORDS = "SELECT row_number() OVER () AS id, src, dst FROM edges"
+AS_FOREST = """SELECT id, min(parent) AS parent, sum(weight) AS weight FROM (
+    SELECT greatest(src, dst) AS id, least(src, dst) AS parent, weight FROM edges
+    UNION ALL SELECT least(src, dst), NULL, 0 FROM edges) GROUP BY id"""
 
 
 def rmat_cells(scale, first, last):

@@ -50,12 +50,7 @@ ACYCLIC = ("topological_levels", "weight - 10")
 COSTLY_IF_DEEP = ("shortest_paths sources paths", "closure source", "betweenness samples")
 SMALLER = {"chain": 50, "grid": 5}
 # What an algorithm that takes one table is given.
-TABLES = {
-    "resolve": "SELECT row_number() OVER () AS id, src, dst FROM edges",
-    "hierarchy": """SELECT id, min(parent) AS parent, sum(weight) AS weight FROM (
-        SELECT greatest(src, dst) AS id, least(src, dst) AS parent, weight FROM edges
-        UNION ALL SELECT least(src, dst), NULL, 0 FROM edges) GROUP BY id""",
-}
+TABLES = {"resolve": graphs.AS_RECORDS, "hierarchy": graphs.AS_FOREST}
 
 
 def grid(edges):

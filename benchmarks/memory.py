@@ -42,10 +42,8 @@ JOBS = {
 }
 """Each runs on SPARSE, and on this graph."""
 TABLES = {
-    "records": "SELECT row_number() OVER () AS id, src, dst FROM edges",
-    "forest": """SELECT id, min(parent) AS parent, sum(weight) AS weight FROM (
-        SELECT greatest(src, dst) AS id, least(src, dst) AS parent, weight FROM edges
-        UNION ALL SELECT least(src, dst), NULL, 0 FROM edges) GROUP BY id""",
+    "records": graphs.AS_RECORDS,
+    "forest": graphs.AS_FOREST,
     "acyclic": "SELECT least(src, dst) AS src, greatest(src, dst) AS dst FROM edges",
 }
 
