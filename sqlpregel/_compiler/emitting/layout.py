@@ -50,13 +50,12 @@ def laid_out(attributes: Sequence[str], *, numbered: bool, sorted_by: str | None
     """Table `arcs` with only these attributes, its ends as the keys of table `numbering` if `numbered`."""
     ends: dict[str, exp.Expr] = {end: column(KEY, end) if numbered else column(end, EDGE) for end in (SRC, DST)}
     joins = " JOIN numbering AS src ON src.id = edge.src JOIN numbering AS dst ON dst.id = edge.dst" if numbered else ""
-    order = ends[sorted_by or SRC]
+    order = [ends[sorted_by or SRC]]
     if tiled:
-        template = "CAST($sender >> $bits AS SMALLINT), CAST($receiver >> ($bits - 1) AS SMALLINT)"
-        sender = ends[SRC if sorted_by == DST else DST]
-        order = sql(f"({template})", sender=sender, receiver=order, bits=tuning.TILE_BITS)
+        parts = {"sender": ends[SRC if sorted_by == DST else DST], "receiver": order[0], "bits": tuning.TILE_BITS}
+        order = [sql(f"CAST({tile} AS SMALLINT)", **parts) for tile in ("$sender >> $bits", "$receiver >> ($bits - 1)")]
     return sql(
         f"SELECT $values FROM arcs AS edge{joins}" + (" ORDER BY $order" if sorted_by else ""),
         values=[*aliased(ends), *columns(attributes, EDGE)],
-        order=order.expressions if tiled else order,
+        order=order,
     )
